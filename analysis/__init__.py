@@ -1,0 +1,1 @@
+"""Figures, tables, statistics, Gantt charts and the report."""

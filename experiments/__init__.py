@@ -1,0 +1,1 @@
+"""Scenarios, sweeps, stored results and the command line."""

@@ -1,0 +1,1 @@
+"""From chromosomes to schedules: the gap-filling decoder and justification, compiled."""

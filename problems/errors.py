@@ -1,0 +1,45 @@
+"""The errors that a user is meant to read, and help in wording them."""
+
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+from itertools import islice
+
+_LISTED_CHOICES = 20
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the cause, and is shown as it is."""
+
+
+class InfeasibleError(RuntimeError):
+    """A schedule failed the checker. `violations` has one sentence per fault."""
+
+    def __init__(self, violations: Iterable[str]) -> None:
+        self.violations = tuple(violations)
+        super().__init__(self.violations)
+
+    def __str__(self) -> str:
+        more = len(self.violations) - 3
+        tail = f" (and {more} more)" if more > 0 else ""
+        return "infeasible schedule: " + "; ".join(self.violations[:3]) + tail
+
+
+def unknown(kind: str, name: object, choices: Collection[str]) -> InputError:
+    """Return the error for a name that is not among `choices`, with the nearest that is."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0.5)
+    hint = f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+    listed = ", ".join(islice(choices, _LISTED_CHOICES)) or "none"
+    if len(choices) > _LISTED_CHOICES:
+        listed += f", … ({len(choices)} in all)"
+    return InputError(f"unknown {kind} {str(name)!r}.{hint} Choices: {listed}")
+
+
+def find_name(kind: str, name: str, choices: Collection[str]) -> str:
+    """Return the choice that `name` means: itself, or the only one that differs just in case."""
+    if name in choices:
+        return name
+    alike = [choice for choice in choices if choice.casefold() == name.strip().casefold()]
+    if len(alike) != 1:
+        raise unknown(kind, name, choices)
+    return alike[0]

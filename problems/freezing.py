@@ -1,0 +1,136 @@
+"""Fix all that a repair may not move: the past, the urgent job, running and kept operations."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from fractions import Fraction
+
+from problems.effects import Aftermath
+from problems.errors import InputError
+from problems.events import Event, Stoppage
+from problems.plan import OperationKey, Piece, Plan
+from problems.timeline import Span, Timeline
+from problems.times import Time, exact
+
+
+def freeze(plan: Plan, event: Event, stability: float) -> tuple[Plan, Mapping[OperationKey, Time]]:
+    """Apply an event, and place the operations that are not the algorithm's to place.
+
+    Returns
+    -------
+    fixed
+        The new plan, with the pieces of the fixed operations only. They begin each route.
+    planned
+        The old start of each remaining operation that is in both plans.
+    """
+    if not 0 <= stability <= 1:
+        raise InputError(f"the stability factor must be from 0 to 1, not {stability}")
+    try:
+        after = Aftermath(plan, event)
+        shop = after.shop()
+    except InputError as error:
+        raise InputError(f"{event.type} at {event.time}: {error}") from None
+    floor = _Floor(after)
+    floor.place_running_and_urgent()
+    floor.keep(after.remaining[: math.floor(Fraction(str(stability)) * len(after.remaining))])
+    fixed = Plan(
+        shop,
+        tuple(piece for pieces in floor.placed.values() for piece in pieces),
+        tuple(after.downtimes),
+        (*plan.events, event),
+        after.urgent,
+        tuple(floor.scrapped),
+    )
+    return fixed, after.planned
+
+
+def busy_timelines(plan: Plan) -> defaultdict[str, Timeline]:
+    """Return when each machine is taken, from the plan's last event on.
+
+    A paused operation takes its whole span, and downtimes that touch count as one, so that not
+    even an operation of no duration falls inside them.
+    """
+    spans: defaultdict[str, list[Span]] = defaultdict(list)
+    for machine, start, end in sorted(plan.downtimes):
+        known = spans[machine]
+        if known and start <= known[-1][1]:
+            known[-1] = known[-1][0], max(end, known[-1][1])
+        else:
+            known.append((start, end))
+    for pieces in [*plan.by_operation.values(), *([piece] for piece in plan.scrapped)]:
+        spans[pieces[0].machine].append((pieces[0].start, pieces[-1].end))
+    timelines: defaultdict[str, Timeline] = defaultdict(Timeline)
+    for machine, known in spans.items():
+        timelines[machine] = Timeline(span for span in known if span[1] > plan.now)
+    return timelines
+
+
+class _Floor:
+    """The shop floor while the fixed operations go onto it, one by one."""
+
+    def __init__(self, after: Aftermath) -> None:
+        self.after = after
+        self.placed = {key: list(pieces) for key, pieces in after.past.items()}
+        self.scrapped = list(after.plan.scrapped)
+        events = (*after.plan.events, after.event)
+        self.busy = busy_timelines(
+            Plan(after.plan.shop, (), tuple(after.downtimes), events, None, after.plan.scrapped)
+        )
+
+    def place_running_and_urgent(self) -> None:
+        running, urgent = self.after.running, self.after.urgent
+        ahead = [key for key in running if not (urgent and urgent.preempt) or key[0] == urgent.job]
+        for key in ahead:
+            self._carry_on(key)
+        if urgent:
+            for number in range(1, len(self.after.routes[urgent.job]) + 1):
+                if (urgent.job, number) not in self.placed:
+                    self._place((urgent.job, number), self.after.now)
+        done = set(ahead)
+        for key in running:
+            if key not in done:
+                self._carry_on(key)
+
+    def keep(self, operations: list[OperationKey]) -> None:
+        """Place operations in the given order, none ahead of an earlier one on its machine."""
+        machine_free: dict[str, Time] = {}
+        for key in operations:
+            if key in self.after.planned and key not in self.placed:
+                machine = self.after.operation(key).machine
+                machine_free[machine] = self._place(key, machine_free.get(machine, self.after.now))
+
+    def _place(self, key: OperationKey, not_before: Time) -> Time:
+        job, number = key
+        machine, duration = self.after.operation(key)
+        ready = max(not_before, self.placed[job, number - 1][-1].end) if number > 1 else not_before
+        start = self.busy[machine].earliest(ready, duration)
+        end = exact(start + duration)
+        self.busy[machine].occupy(start, end)
+        self.placed[key] = [Piece(job, number, machine, start, end)]
+        return end
+
+    def _carry_on(self, key: OperationKey) -> None:
+        now, pieces = self.after.now, self.placed[key]
+        machine, duration = self.after.operation(key)
+        timeline = self.busy[machine]
+        for start, end in timeline.pour(now, exact(duration - self.after.work_done(key))):
+            if start == now == pieces[-1].end and (now, now) not in timeline.spans:
+                pieces[-1] = pieces[-1]._replace(end=end)
+            else:
+                pieces.append(Piece(*key, machine, start, end))
+        stop = self._restart_time(machine)
+        if stop is None or pieces[-1].end <= stop:
+            timeline.occupy(pieces[0].start, pieces[-1].end)
+            return
+        lost = [piece._replace(end=min(piece.end, stop)) for piece in pieces if piece.start < stop]
+        self.scrapped += lost
+        timeline.occupy(lost[0].start, lost[-1].end)
+        self._place(key, stop)
+
+    def _restart_time(self, machine: str) -> Time | None:
+        """Return when this event's downtime wipes out the work in progress on a machine."""
+        event = self.after.event
+        if isinstance(event, Stoppage) and event.restart:
+            downtime = self.after.downtimes[-1]
+            return downtime.start if downtime.machine == machine else None
+        return None
