@@ -87,3 +87,10 @@ def _cache_root() -> Path | None:
         except OSError:
             continue
     return None
+
+
+@inlined_kernel
+def copy_into(target: Array, source: Array) -> None:
+    """Do ``target[:] = source``, which a kernel cannot, as it would allocate in case of overlap."""
+    for index in range(len(source)):
+        target[index] = source[index]

@@ -65,6 +65,15 @@ class Problem:
         """A makespan, in ticks, that no schedule can beat."""
         return lower_bound(self.operations)
 
+    @cached_property
+    def planned_order(self) -> Array:
+        """The free operations that the old plan has, in the order in which they were to start."""
+        planned = self.operations.planned
+        known = np.flatnonzero(planned != UNPLANNED)
+        old = self.before.by_operation if self.before else {}
+        ends = [old[self._keys[operation]][-1].end for operation in known.tolist()]
+        return known[np.lexsort((ends, planned[known]))]
+
     def random_population(self, count: int, rng: np.random.Generator) -> Array:
         """Return `count` uniformly random chromosomes, one per row."""
         population = np.tile(self.operations.job, (count, 1))

@@ -1,0 +1,106 @@
+"""Match-up rescheduling."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.budget import Budget
+from algorithms.classic.aor import delay_affected
+from algorithms.classic.draft import Draft
+from algorithms.interface import Solution
+from algorithms.parameters import require_number
+from problems.problem import Problem
+from problems.timeline import Timeline
+
+
+@dataclass(frozen=True)
+class MatchUp:
+    """Reschedule a window from the event on, so that the old plan holds again after it.
+
+    A window is tried in three ways: in planned order with nothing early, in planned order as early
+    as possible, and most pressing first. If no window works, all that remains is rescheduled, in
+    whichever of these ways ends first.
+
+    Parameters
+    ----------
+    growth
+        The share by which the number of operations in the window grows after a failure.
+    """
+
+    growth: float = 0.1
+
+    def __post_init__(self) -> None:
+        require_number("growth", self.growth)
+
+    def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Solution:
+        """Widen the window until it works. If the budget ends first, delay what must move."""
+        draft = Draft(problem)
+        planned = [draft.planned[operation] for operation in draft.planned_order]
+        ends = [draft.end(operation) for operation in draft.planned_order]
+        count = 0
+        while count <= len(planned):
+            horizon = planned[count] if count < len(planned) else max(ends, default=0)
+            inside = bisect_left(planned, horizon) if count < len(planned) else count
+            for _ in _attempts(draft, inside, horizon):
+                budget.record(draft.with_new_routes())
+                return budget.best
+            if budget.exhausted or budget.evaluations_left == 1:
+                budget.record(delay_affected(problem))
+                return budget.best
+            budget.spend(1)
+            wider = max(count + 1, int(count * (1 + self.growth)))
+            count = min(wider, len(planned)) if count < len(planned) else wider
+        for _ in _attempts(draft, len(planned), math.inf):
+            budget.record(draft.with_new_routes(), evaluations=0)
+        budget.spend(1)
+        return budget.best
+
+
+def _attempts(draft: Draft, count: int, horizon: float) -> Iterator[None]:
+    """Yield whenever `draft` holds a schedule in which only the first `count` have moved."""
+    window = draft.planned_order[:count]
+    draft.starts = list(draft.planned)
+    pinned = _pin(draft, draft.planned_order[count:], set(window))
+    if pinned is None:
+        return
+    due = _due_times(draft, window, horizon)
+    slack = _due_times(draft, window, min(horizon, max(map(draft.end, window), default=0)))
+    pressing = sorted(window, key=lambda operation: slack[operation] - draft.duration[operation])
+    for order, early in ((window, False), (window, True), (pressing, True)):
+        timelines = [Timeline(timeline.spans) for timeline in pinned]
+        for operation in order:
+            draft.place(operation, timelines, 0 if early else draft.planned[operation])
+            if draft.end(operation) > due[operation]:
+                break
+        else:
+            yield
+
+
+def _pin(draft: Draft, operations: list[int], window: set[int]) -> list[Timeline] | None:
+    """Return the timelines with `operations` at their planned starts, or None if they clash."""
+    timelines = draft.fixed_timelines()
+    for operation in operations:
+        start, timeline = draft.planned[operation], timelines[draft.machine[operation]]
+        follows_window = operation not in draft.release and operation - 1 in window
+        if not follows_window and draft.ready(operation) > start:
+            return None
+        if timeline.earliest(start, draft.duration[operation]) != start:
+            return None
+        timeline.occupy(start, draft.end(operation))
+    return timelines
+
+
+def _due_times(draft: Draft, window: list[int], horizon: float) -> dict[int, float]:
+    """Return the latest end of each operation in the window that lets the old plan hold."""
+    due: dict[int, float] = {}
+    for operation in reversed(window):
+        due[operation] = max(horizon, draft.planned[operation] + draft.duration[operation])
+        successor = draft.job_successor(operation)
+        if successor in due:
+            due[operation] = min(due[operation], due[successor] - draft.duration[successor])
+        elif successor is not None and draft.planned[successor] >= 0:
+            due[operation] = min(due[operation], draft.planned[successor])
+    return due

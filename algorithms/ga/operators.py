@@ -1,0 +1,110 @@
+"""The default operators. Each handles a whole generation in one compiled call.
+
+To write one of your own, mark it with `whole_population` and copy a signature from here.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from algorithms.randomness import random_below, random_bits, random_share
+from problems.compiled import Array, kernel
+
+Operator = TypeVar("Operator", bound=Callable[..., Any])
+
+
+def whole_population(operator: Operator) -> Operator:
+    """Mark an operator as one that takes arrays, unlike DEAP's, which take individuals."""
+    operator.whole_population = True  # type: ignore[attr-defined]
+    return operator
+
+
+@whole_population
+@kernel
+def binary_tournament(makespans: Array, parents: Array, stream: Array) -> None:
+    """Fill `parents` with the index of the better of two random chromosomes each."""
+    for slot in range(len(parents)):
+        one, other = random_below(stream, len(makespans)), random_below(stream, len(makespans))
+        parents[slot] = other if makespans[np.uint32(other)] < makespans[np.uint32(one)] else one
+
+
+@whole_population
+@kernel
+def job_order_crossover(
+    population: Array, parents: Array, children: Array, scratch: Array, stream: Array
+) -> None:
+    """Breed each child from the next two `parents`, drawing each job with probability ½.
+
+    `scratch` has a row with one entry per job, followed by one more entry than there are genes.
+    """
+    jobs = len(scratch) - population.shape[1] - 1
+    drawn, others = scratch[:jobs], scratch[jobs:]
+    bits = np.uint64(0)
+    for child in range(len(children)):
+        for job in range(jobs):
+            bits = random_bits(stream) if job % 64 == 0 else bits >> np.uint64(1)
+            drawn[job] = bits & np.uint64(1)
+        first, second = population[parents[2 * child]], population[parents[2 * child + 1]]
+        cross(first, second, drawn, others, children[child])
+
+
+@kernel
+def cross(first: Array, second: Array, drawn: Array, others: Array, child: Array) -> None:
+    """Keep the `drawn` jobs' genes where `first` has them, and fill up in the order of `second`."""
+    count = 0
+    for position in range(len(second)):
+        gene = second[position]
+        others[np.uint64(count)] = gene
+        count += 1 - drawn[np.uint32(gene)]
+    count = 0
+    for position in range(len(first)):
+        gene, other = first[position], others[np.uint64(count)]
+        kept = drawn[np.uint32(gene)]
+        child[position] = other ^ ((gene ^ other) & -kept)
+        count += 1 - kept
+
+
+@whole_population
+@kernel
+def swap_mutation(children: Array, rate: float, stream: Array) -> None:
+    """Swap two random genes in each child, with probability `rate`."""
+    size = children.shape[1]
+    for child in children:
+        if size > 1 and random_share(stream) < rate:
+            one = random_below(stream, size)
+            other = (one + 1 + random_below(stream, size - 1)) % size
+            child[one], child[other] = child[other], child[one]
+
+
+@kernel
+def copy_best(
+    population: Array, makespans: Array, survivors: Array, their_makespans: Array
+) -> None:
+    """Fill `survivors` with the best chromosomes, in their order. Of equals, the first survive."""
+    low = high = makespans[0]
+    for makespan in makespans:
+        low, high = min(low, makespan), max(high, makespan)
+    while low < high:
+        middle = (low + high) // 2
+        if _count_up_to(makespans, middle) >= len(survivors):
+            high = middle
+        else:
+            low = middle + 1
+    equals, slot = len(survivors) - _count_up_to(makespans, low - 1), 0
+    for index in range(len(makespans)):
+        if makespans[index] < low or (makespans[index] == low and equals > 0):
+            equals -= makespans[index] == low
+            source, target = population[index], survivors[slot]
+            for position in range(len(source)):
+                target[position] = source[position]
+            their_makespans[slot] = makespans[index]
+            slot += 1
+
+
+@kernel
+def _count_up_to(makespans: Array, limit: int) -> int:
+    count = 0
+    for index in range(len(makespans)):
+        count += makespans[index] <= limit
+    return count

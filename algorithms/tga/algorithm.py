@@ -1,0 +1,120 @@
+"""The algorithm's parameters, and the loop that runs its kernels against the budget."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.budget import Budget
+from algorithms.evaluation import slice_length
+from algorithms.interface import Solution
+from algorithms.parameters import (
+    require_choice,
+    require_count,
+    require_flag,
+    require_memory,
+    require_number,
+)
+from algorithms.randomness import make_stream
+from algorithms.sequencing import make_rows, read_matrix
+from algorithms.tga.evolution import BEST, Colony, Rules, advance, begin
+from algorithms.tga.meme_base import base_bytes, make_base
+from algorithms.tga.memes import make_memes
+from algorithms.tga.repair import make_repairer
+from problems.decoding.decoder import decode
+from problems.decoding.justification import PASSES
+from problems.decoding.workspace import make_decoder
+from problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class TransgenicAlgorithm:
+    """The algorithm of Rojas Ortiz and Chamorro Cardozo (2019).
+
+    Parameters
+    ----------
+    population, failure_limit
+        The thesis's q and Co_max. None takes them from its table, by the size of the whole shop.
+    stall_limit
+        Cn_max: the generations without a new best that end the run.
+    quality
+        Qi: the base learns from schedules within this share of the population's range of its best.
+    justify
+        End each repair with forward–backward justification. False is the thesis's text alone.
+    memes
+        ``learnt``, or ``random`` to ignore the base.
+    """
+
+    population: int | None = None
+    failure_limit: int | None = None
+    stall_limit: int = 100
+    quality: float = 0.1
+    justify: bool = True
+    memes: str = "learnt"
+    mode: int = 0
+
+    def __post_init__(self) -> None:
+        require_count("population", self.population, optional=True)
+        require_count("failure_limit", self.failure_limit, 0, optional=True)
+        require_count("stall_limit", self.stall_limit)
+        require_number("quality", self.quality, 0, 1)
+        require_flag("justify", self.justify)
+        require_choice("memes", self.memes, ("learnt", "random"))
+
+    def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Solution:
+        """Attack a random population until it stalls."""
+        size, failure_limit = thesis_parameters(problem.shop.size)
+        if self.failure_limit is not None:
+            failure_limit = self.failure_limit
+        rules = Rules(failure_limit, self.stall_limit, float(self.quality), self.justify, self.mode)
+        colony = self.populate(problem, budget, rng, self.population or size)
+        if not budget.done:
+            begin(colony, rules)
+        cost = 1 + PASSES * self.justify
+        at_once = min(slice_length(problem), max(10**9 // colony.base.means.size, 1))
+        while not budget.done:
+            attacks = min(max(at_once // cost, 1), budget.evaluations_left // cost)
+            made = advance(colony, rules, attacks, budget.replaces_stop_rule)
+            if made == 0:
+                break
+            if colony.counters[BEST] < budget.best_makespan:
+                budget.record(colony.starts, made * cost)
+            else:
+                budget.spend(made * cost)
+        return budget.best
+
+    def populate(
+        self, problem: Problem, budget: Budget, rng: np.random.Generator, size: int
+    ) -> Colony:
+        """Return a colony of random chromosomes. It is incomplete if the budget is done."""
+        operations = problem.operations
+        rows = make_rows(operations)
+        require_memory("tga", base_bytes(rows) + 4 * size * problem.size)
+        colony = Colony(
+            matrices=np.empty((size, problem.size), np.int32),
+            makespans=np.empty(size, np.int64),
+            counters=np.zeros(5, np.int64),
+            matrix=np.empty(problem.size, np.int32),
+            chromosome=np.empty(problem.size, np.int32),
+            starts=np.empty(problem.size, np.int64),
+            stream=make_stream(rng),
+            base=make_base(rows),
+            memes=make_memes(operations, learnt=self.memes == "learnt"),
+            rows=rows,
+            repairer=make_repairer(operations),
+            decoder=make_decoder(operations),
+        )
+        for host in range(size):
+            chromosome = rng.permutation(operations.job)
+            colony.makespans[host] = decode(colony.decoder, chromosome, colony.starts)
+            read_matrix(rows, colony.decoder, colony.starts, colony.matrices[host])
+            budget.record(colony.starts)
+            if budget.done:
+                break
+        return colony
+
+
+def thesis_parameters(operations: int) -> tuple[int, int]:
+    """Return the population and the failure limit of the thesis's Table 10."""
+    if operations < 100:
+        return 50, 5
+    return (300, 30) if operations <= 200 else (500, 50)

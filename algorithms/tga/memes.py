@@ -1,0 +1,82 @@
+"""Memes: advice on where one job should stand on each of its machines."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.randomness import random_below
+from algorithms.sequencing import Rows
+from algorithms.tga.meme_base import KINDS, NO_ADVICE, POSITION, UNSEEN, MemeBase
+from problems.compiled import Array, kernel
+from problems.operations import Operations
+
+
+class Memes(NamedTuple):
+    """One meme of each kind.
+
+    Attributes
+    ----------
+    first
+        Job ``j`` has the operations from ``first[j]`` up to ``first[j + 1]``.
+    job, score, failures
+        Per kind: the job that the meme speaks of, its gains so far, and its failed attacks.
+    advice
+        Per kind and operation of that job: a position, or the operation to stand before.
+    learnt
+        False to draw the advice at random, which shows what the base is worth.
+    """
+
+    first: Array
+    job: Array
+    score: Array
+    failures: Array
+    advice: Array
+    learnt: bool
+
+
+def make_memes(operations: Operations, *, learnt: bool = True) -> Memes:
+    """Return memes that advise nothing yet."""
+    job, score, failures = np.zeros((3, KINDS), np.int64)
+    advice = np.full((KINDS, np.diff(operations.first).max()), NO_ADVICE, np.int32)
+    return Memes(operations.first, job, score, failures, advice, learnt)
+
+
+@kernel
+def renew(memes: Memes, kind: int, base: MemeBase, rows: Rows, stream: Array) -> None:
+    """Replace a meme by one for a random job."""
+    build(memes, kind, random_below(stream, len(memes.first) - 1), base, rows, stream)
+
+
+@kernel
+def build(memes: Memes, kind: int, job: int, base: MemeBase, rows: Rows, stream: Array) -> None:
+    """Make a meme of the best entry seen for each of a job's operations, ties at random."""
+    memes.job[kind], memes.score[kind], memes.failures[kind] = job, 0, 0
+    for operation in range(memes.first[job], memes.first[job + 1]):
+        machine = rows.machine[operation]
+        members = rows.members[rows.first[machine] : rows.first[machine + 1]]
+        best, ties, advice = UNSEEN, 0, NO_ADVICE
+        for column in range(len(members)):
+            if kind != POSITION and members[column] == operation:
+                continue
+            mean = base.means[kind, base.line[operation] + column] if memes.learnt else 0.0
+            if mean < best:
+                best, ties = mean, 0
+            if mean == best and mean != UNSEEN:
+                ties += 1
+                if random_below(stream, ties) == 0:
+                    advice = column if kind == POSITION else members[column]
+        memes.advice[kind, operation - memes.first[job]] = advice
+
+
+@kernel
+def strongest(memes: Memes, stream: Array) -> int:
+    """Return the kind of the meme with the best score, ties at random."""
+    chosen, ties = 0, 1
+    for kind in range(1, KINDS):
+        if memes.score[kind] > memes.score[chosen]:
+            chosen, ties = kind, 1
+        elif memes.score[kind] == memes.score[chosen]:
+            ties += 1
+            if random_below(stream, ties) == 0:
+                chosen = kind
+    return chosen

@@ -1,0 +1,120 @@
+"""Turn a sequencing matrix into a chromosome, breaking any deadlock that a meme has caused."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.sequencing import Rows
+from problems.compiled import Array, inlined_kernel, kernel
+from problems.operations import Operations
+
+_JOB_NEXT, _MACHINE_NEXT, _MACHINE_PREVIOUS, _WAITING = 0, 1, 2, 3
+
+
+class Repairer(NamedTuple):
+    """Scratch space for `repair`.
+
+    Attributes
+    ----------
+    links
+        Per operation: its neighbours, and how many of its predecessors are not yet placed. A last,
+        spare line stands for "none".
+    queue
+        The operations in the order in which they became free to place.
+    """
+
+    job: Array
+    duration: Array
+    first: Array
+    release: Array
+    links: Array
+    queue: Array
+    job_cursor: Array
+    job_free: Array
+    machine_free: Array
+
+
+def make_repairer(operations: Operations) -> Repairer:
+    """Lay out the scratch space for these operations."""
+    size = len(operations.job)
+    links = np.zeros((size + 1, 4), np.uint32)
+    links[:size, _JOB_NEXT] = np.arange(1, size + 1)
+    links[operations.first[1:] - 1, _JOB_NEXT] = size
+    return Repairer(
+        operations.job,
+        operations.duration,
+        operations.first,
+        operations.release,
+        links,
+        queue=np.zeros(size + 1, np.uint32),
+        job_cursor=np.zeros(len(operations.release), np.uint32),
+        job_free=np.zeros_like(operations.release),
+        machine_free=np.zeros(len(operations.busy_first) - 1, np.int64),
+    )
+
+
+@kernel
+def repair(repairer: Repairer, rows: Rows, matrix: Array, chromosome: Array) -> None:
+    """Write a chromosome that follows the matrix wherever it can.
+
+    An operation is placed once its job and its machine have reached it. When none is left like
+    that, the operation that its job has reached and that could start earliest jumps its queue.
+    """
+    links, queue, none = repairer.links, repairer.queue, len(matrix)
+    queued = _link(repairer, rows, matrix)
+    for placed in range(len(matrix)):
+        if placed == queued:
+            forced = _earliest_ready(repairer, rows)
+            before, after = links[forced, _MACHINE_PREVIOUS], links[forced, _MACHINE_NEXT]
+            links[before, _MACHINE_NEXT], links[after, _MACHINE_PREVIOUS] = after, before
+            links[forced, _MACHINE_NEXT] = none
+            queue[queued] = forced
+            queued += 1
+        operation = queue[placed]
+        job, machine = np.uint32(repairer.job[operation]), np.uint32(rows.machine[operation])
+        end = max(repairer.job_free[job], repairer.machine_free[machine])
+        end += repairer.duration[operation]
+        repairer.job_free[job] = repairer.machine_free[machine] = end
+        repairer.job_cursor[job] = links[operation, _JOB_NEXT]
+        chromosome[placed] = job
+        for successor in (links[operation, _JOB_NEXT], links[operation, _MACHINE_NEXT]):
+            links[successor, _WAITING] -= 1
+            queue[np.uint64(queued)] = successor
+            queued += links[successor, _WAITING] == 0
+
+
+@inlined_kernel
+def _link(repairer: Repairer, rows: Rows, matrix: Array) -> int:
+    """Chain each machine's operations, queue those that wait for nothing, and count them."""
+    links, none, queued = repairer.links, len(matrix), 0
+    for machine in range(len(repairer.machine_free)):
+        repairer.machine_free[machine], previous = 0, np.uint32(none)
+        for entry in matrix[rows.first[machine] : rows.first[machine + 1]]:
+            operation = np.uint32(entry)
+            links[previous, _MACHINE_NEXT], links[operation, _MACHINE_PREVIOUS] = (
+                operation,
+                previous,
+            )
+            links[operation, _WAITING] = 1 + (previous != none)
+            previous = operation
+        links[previous, _MACHINE_NEXT] = none
+    links[none, _WAITING] = 2**31
+    for job in range(len(repairer.release)):
+        operation = repairer.job_cursor[job] = repairer.first[job]
+        repairer.job_free[job] = repairer.release[job]
+        links[operation, _WAITING] -= 1
+        repairer.queue[queued] = operation
+        queued += links[operation, _WAITING] == 0
+    return queued
+
+
+@inlined_kernel
+def _earliest_ready(repairer: Repairer, rows: Rows) -> int:
+    chosen, earliest = 0, np.iinfo(np.int64).max
+    for job in range(len(repairer.job_cursor)):
+        operation = repairer.job_cursor[job]
+        if operation != len(rows.machine):
+            machine = np.uint32(rows.machine[operation])
+            start = max(repairer.job_free[job], repairer.machine_free[machine])
+            chosen, earliest = (operation, start) if start < earliest else (chosen, earliest)
+    return chosen

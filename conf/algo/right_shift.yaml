@@ -1,0 +1,2 @@
+# Delay all that remains by one common amount.
+_target_: algorithms.classic.right_shift.RightShift
