@@ -15,6 +15,10 @@ _MODULES = {
     "check": "checker",
     "compare": "measures",
     "parse_event": "events",
+    "read_events": "formats",
+    "read_plan": "formats",
+    "read_shop": "formats",
+    "write_plan": "formats",
 }
 __all__ = list(_MODULES)
 __getattr__ = lazy_exports(__name__, _MODULES)

@@ -1,0 +1,103 @@
+"""Reading events, from a YAML or JSON file or as typed."""
+
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from problems.errors import InputError
+from problems.events import Event, parse_event
+from problems.formats.json_text import load_json, looks_like_json
+from problems.formats.limits import MAX_EVENTS
+from problems.formats.messages import at
+from problems.formats.numbers import Numbers, is_number
+from problems.formats.source import exists, read_bytes
+from problems.formats.text import decode, unix_lines
+from problems.formats.typed import LISTS, is_event_type, list_items, typed_events
+
+_NUMBERS = ("time", "duration", "start", "excess", "factor")
+
+
+def read_events(source: str | Path | Sequence[str]) -> list[Event]:
+    """Return events in time order. Those at the same time keep the order that they came in.
+
+    Parameters
+    ----------
+    source
+        A YAML or JSON file with one event or a list. Or an event typed out, as one string or as
+        words: ``machine_breakdown time=10 machine=M2 duration=5``.
+
+    Raises
+    ------
+    InputError
+        Naming the file, the event and the cause.
+    """
+    words = [str(word) for word in ([source] if isinstance(source, str | Path) else source)]
+    if not any(word.strip() for word in words):
+        raise InputError("no event is given")
+    typed = any("=" in word or is_event_type(word) for word in words)
+    if not typed or isinstance(source, Path) or all(map(exists, words)):
+        events = [event for word in words for event in _read_file(Path(word))]
+    else:
+        events = _parse(typed_events(words))
+    return sorted(events, key=lambda event: event.time)
+
+
+def _read_file(path: Path) -> list[Event]:
+    with at(path):
+        records = []
+        for document in _documents(unix_lines(decode(read_bytes(path))), path):
+            if isinstance(document, dict) and "pieces" in document:
+                raise InputError("this is a saved plan, not a file of events")
+            if isinstance(document, dict) and [key.casefold() for key in document] == ["events"]:
+                [document] = document.values()
+            if document is not None:
+                records += document if isinstance(document, list) else [document]
+        if not records:
+            raise InputError("there is no event in the file")
+        if len(records) > MAX_EVENTS:
+            raise InputError(f"{len(records):,} events are above the limit of {MAX_EVENTS:,}")
+        return _parse(records)
+
+
+def _documents(text: str, path: Path) -> list[Any]:
+    if looks_like_json(text):
+        try:
+            return [load_json(text, parse_float=str)]
+        except InputError:
+            if path.suffix.casefold() == ".json":
+                raise
+    from problems.formats.yaml_text import load_yaml
+
+    return load_yaml(text)
+
+
+def _parse(records: list[Any]) -> list[Event]:
+    events = []
+    for number, record in enumerate(records, 1):
+        line = f" (line {record.line})" if hasattr(record, "line") else ""
+        with at(f"event {number}{line}" if line or len(records) > 1 else ""):
+            typed = isinstance(record, str) and "=" in record
+            events += [
+                parse_event(_tidy(f)) for f in (typed_events([record]) if typed else [record])
+            ]
+    return events
+
+
+def _tidy(record: Any) -> Any:
+    """Trim text, spell out short lists and turn decimal commas into points."""
+    if not isinstance(record, dict):
+        return record
+    tidied = {}
+    for key, value in record.items():
+        field = key.strip().casefold()
+        if isinstance(value, str):
+            value = unicodedata.normalize("NFC", value.strip())
+        if field in LISTS:
+            value = list_items(field, value)
+            value = [_tidy(item) for item in value] if isinstance(value, list) else value
+        elif field in _NUMBERS and isinstance(value, str) and "," in value and is_number(value):
+            with at(field):
+                value = Numbers().time(value)
+        tidied[key] = value
+    return tidied
