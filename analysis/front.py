@@ -1,0 +1,108 @@
+"""The trade-off between makespan and deviation among the repairs of one event."""
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from pymoo.indicators.hv import HV
+
+from problems.atomic import write_atomically
+from problems.measures import compare
+from problems.plan import Plan
+from problems.times import Time, exact
+
+from .gantt.colours import EVENT, INK, MARKS, MUTED
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_NUMBERED = 25
+
+
+class Point(NamedTuple):
+    """One plan of a front: its number from 1, its measures, and how many moved or end later."""
+
+    point: int
+    makespan: Time
+    efficiency: float
+    deviation: float
+    moved: int
+    delayed: int
+
+
+@dataclass(frozen=True)
+class Front:
+    """The points, and the area that they dominate up to the `reference` (makespan, deviation)."""
+
+    points: tuple[Point, ...]
+    reference: tuple[Time, float]
+    hypervolume: float
+
+
+def measure_front(before: Plan, plans: Sequence[Plan]) -> Front:
+    """Measure repairs of one plan, given by rising makespan.
+
+    The reference point lies beyond the worst value of each objective by a tenth of the front's
+    extent, or by 1 where it has none.
+    """
+    comparisons = (compare(before, plan) for plan in plans)
+    points = tuple(
+        Point(number, c.makespan, c.efficiency, c.deviation, len(c.moved), len(c.delayed))
+        for number, c in enumerate(comparisons, 1)
+    )
+    objectives = np.array([(point.makespan, point.deviation) for point in points], float)
+    extent = np.ptp(objectives, axis=0)
+    beyond = objectives.max(axis=0) + np.where(extent > 0, np.maximum(extent / 10, 0.001), 1)
+    reference = exact(beyond[0]), exact(beyond[1])
+    return Front(points, reference, float(HV(ref_point=np.array(reference, float))(objectives)))
+
+
+def plot_front(front: Front, ax: "Axes", chosen: int | None = None) -> "Axes":
+    """Draw the points, numbered, and the area that is their hypervolume."""
+    x = [point.makespan for point in front.points]
+    y = [point.deviation for point in front.points]
+    right, top = front.reference
+    blue, area = MARKS["earlier"], f"hypervolume {front.hypervolume:.6g}"
+    ax.fill_between([*x, right], [*y, y[-1]], top, step="post", fc=(blue, 0.12), label=area)
+    ax.plot(x, y, "o-", drawstyle="steps-post", color=blue, markersize=5, linewidth=1)
+    ax.plot(right, top, "x", color=MUTED, label=f"reference point ({right}, {top})")
+    every = -(-len(x) // _MOST_NUMBERED)
+    for point in front.points:
+        place = point.makespan, point.deviation
+        if point.point == chosen:
+            ax.plot(*place, "o", color=EVENT, markersize=11, fillstyle="none", label="chosen")
+        if point.point == chosen or (point.point - 1) % every == 0:
+            ax.annotate(
+                str(point.point), place, (6, 6), textcoords="offset points", color=INK, size=8
+            )
+    ax.set(xlabel="makespan", ylabel="deviation D")
+    ax.ticklabel_format(style="plain", useOffset=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False)
+    return ax
+
+
+def save_front(front: Front, path: Path, chosen: int | None = None) -> None:
+    """Write the table (``.csv``) or the plot (``.png``, ``.svg``, ``.pdf``)."""
+    if path.suffix.lower() == ".csv":
+        table = io.StringIO()
+        csv.writer(table).writerows([Point._fields, *front.points])
+        write_atomically(path, table.getvalue())
+    else:
+        from .gantt.picture import save_picture
+
+        save_picture(lambda: _figure(front, chosen), path)
+
+
+def _figure(front: Front, chosen: int | None) -> "Figure":
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 4.6), layout="constrained")
+    figure.suptitle("Repairs that trade makespan against deviation", weight="bold")
+    plot_front(front, figure.add_subplot(), chosen)
+    return figure

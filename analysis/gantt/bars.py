@@ -1,0 +1,120 @@
+"""Draw one plan on matplotlib axes. Each kind of shape is one collection, so size costs little."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba_array
+
+from problems.plan import Plan
+
+from .chart import Bar, Chart, Outage, Panel, make_chart
+from .colours import DOWNTIME, EVENT, INK, MARKS, MUTED, PAST
+from .labels import label_bars, shorten
+
+NAME_LENGTH = 32
+OUTAGE_STYLE: dict[str, Any] = {"facecolor": "white", "edgecolor": DOWNTIME, "hatch": "/////"}
+SCRAP_STYLE: dict[str, Any] = {"edgecolor": EVENT, "hatch": "xxxx", "linewidth": 0.6}
+PAUSE_STYLE: dict[str, Any] = {"color": INK, "linestyle": (0, (1, 1.2)), "linewidth": 1.6}
+
+_HALF_BAR = 0.33
+_MOST_VECTOR_BARS = 20_000
+_NAME_POINTS = 7.5
+
+
+def plot_gantt(plan: Plan, ax: Axes, before: Plan | None = None) -> Axes:
+    """Draw a plan on `ax`. With `before`, mark what has moved since that plan."""
+    chart = make_chart(plan, before)
+    draw_panel(chart, chart.panels[-1], ax)
+    return ax
+
+
+def draw_panel(chart: Chart, panel: Panel, ax: Axes) -> None:
+    """Draw one panel of a chart. Labels are fitted to the size that the axes have now."""
+    height = ax.get_position().height * 72 * ax.figure.bbox.height / ax.figure.dpi
+    row_points = height / max(len(chart.machines), 1)
+    _frame(chart, panel, ax, row_points)
+    _work(chart, panel, ax, row_points)
+    _disruptions(chart, panel, ax)
+    label_bars(chart, panel, ax, row_points)
+
+
+def _frame(chart: Chart, panel: Panel, ax: Axes, row_points: float) -> None:
+    rows = range(0, len(chart.machines), math.ceil(_NAME_POINTS / row_points))
+    names = [shorten(chart.machines[row], NAME_LENGTH) for row in rows]
+    size = min(max(0.7 * row_points, 6), 9)
+    ax.set_yticks(rows, names, size=size, color=INK, parse_math=False)
+    ax.set(xlim=chart.span, ylim=(max(len(chart.machines), 1) - 0.45, -0.55), axisbelow=True)
+    ax.locator_params(axis="x", nbins=12, steps=[1, 2, 5, 10])
+    ax.ticklabel_format(axis="x", style="plain", useOffset=False)
+    ax.tick_params(axis="y", length=0)
+    ax.grid(axis="x", color="#dde1e6", linewidth=0.6)
+    ax.spines[["top", "right", "left"]].set_visible(False)
+    title = ax.set_title(panel.title, loc="left", size=11, weight="bold", pad=7)
+    ax.annotate(
+        panel.detail, (1, 0), (8, 0), xycoords=title, textcoords="offset points", va="bottom"
+    )
+    if panel.bars:
+        ax.axvline(panel.makespan, color=MUTED, linestyle=(0, (4, 3)), linewidth=0.9)
+    else:
+        ax.text(0.5, 0.5, "No operations", transform=ax.transAxes, ha="center", color=MUTED)
+
+
+def _work(chart: Chart, panel: Panel, ax: Axes, row_points: float) -> None:
+    bars, palette = panel.bars, to_rgba_array([job.colour for job in chart.jobs])
+    crowded = len(bars) > _MOST_VECTOR_BARS
+    per_row = len(bars) / max(len(chart.machines), 1)
+    outline = 0 if per_row > 150 or row_points < 4 else 0.5 if per_row < 40 else 0.2
+    colours = palette[[bar.job for bar in bars]]
+    style: dict[str, Any] = {"edgecolor": "white", "linewidth": outline, "rasterized": crowded}
+    _boxes(ax, bars, -_HALF_BAR, _HALF_BAR, "work", facecolors=colours, zorder=3, **style)
+    thickness = min(2.6 / row_points, 0.16)
+    strip = _HALF_BAR + thickness / 4, _HALF_BAR + thickness * 5 / 4
+    for mark, colour in MARKS.items():
+        marked = [bar for bar in bars if bar.mark == mark]
+        _boxes(ax, marked, *strip, mark, facecolor=colour, zorder=3, **style)
+    if instants := [bar for bar in bars if bar.start == bar.end]:
+        ax.scatter(
+            [bar.start for bar in instants],
+            [bar.row for bar in instants],
+            s=min(max(0.4 * row_points, 2), 8) ** 2,
+            c=palette[[bar.job for bar in instants]],
+            edgecolors=[MARKS.get(bar.mark, MUTED) for bar in instants],
+            linewidths=0.8,
+            marker="D",
+            clip_on=False,
+            zorder=8,
+            rasterized=crowded,
+            gid="instants",
+        )
+
+
+def _disruptions(chart: Chart, panel: Panel, ax: Axes) -> None:
+    _boxes(ax, panel.outages, -0.44, 0.44, "downtime", linewidth=0.6, zorder=2, **OUTAGE_STYLE)
+    faded = [(chart.jobs[bar.job].colour, 0.45) for bar in panel.scrapped]
+    _boxes(ax, panel.scrapped, -_HALF_BAR, _HALF_BAR, "scrapped", facecolors=faded, **SCRAP_STYLE)
+    if panel.pauses:
+        # Along the top of the row, to stay clear of the label of a job that cuts in.
+        level = 0.07 - _HALF_BAR
+        links = [[(bar.start, bar.row + level), (bar.end, bar.row + level)] for bar in panel.pauses]
+        colours = [chart.jobs[bar.job].colour for bar in panel.pauses]
+        _boxes(ax, panel.pauses, -_HALF_BAR, level + 0.07, "paused", facecolors=colours, zorder=4)
+        ax.add_collection(LineCollection(links, zorder=5, **PAUSE_STYLE), autolim=False)
+    if chart.events:
+        ax.axvspan(chart.span[0], chart.events[0][0], color=PAST, linewidth=0, zorder=0)
+    for time in sorted({time for time, _ in chart.events}):
+        ax.axvline(time, color=EVENT, linewidth=1.5, zorder=6, clip_on=False, label="_event")
+
+
+def _boxes(
+    ax: Axes, spans: Sequence[Bar | Outage], top: float, bottom: float, name: str, **style: Any
+) -> None:
+    if not spans:
+        return
+    row, start, end = np.array([(span.row, span.start, span.end) for span in spans], float).T
+    corners = [(start, row + top), (end, row + top), (end, row + bottom), (start, row + bottom)]
+    boxes: Any = np.transpose(corners, (2, 0, 1))
+    ax.add_collection(PolyCollection(boxes, gid=name, **style), autolim=False)

@@ -1,0 +1,54 @@
+"""A colour for each job, the same in every chart of a plan and of its repairs."""
+
+import colorsys
+import re
+from collections.abc import Iterable, Sequence
+
+from problems.events import Event, Stoppage, Variation
+
+INK = "#1f2933"
+MUTED = "#66727f"
+EVENT = "#d7191c"
+DOWNTIME = "#4a5560"
+PAST = "#eef0f3"
+MARKS = {"later": "#1f2933", "earlier": "#1479e0", "new": "#e07b00"}
+
+# Light enough for dark labels, and with no red or grey: those are for events and downtime.
+_PALETTE = (
+    *("#7db4e6", "#f7b267", "#84cc8e", "#c3a2e0", "#f2dd6e", "#6fd0cf", "#f4a6c6", "#c7a583"),
+    *("#b9d35e", "#9c9ff0", "#f59784", "#bfe3f7", "#55b59a", "#e08fd9", "#fbd9b5", "#d1b23f"),
+    *("#c6efc0", "#5ba5bd", "#e6d4f5", "#93a86a"),
+)
+_GOLDEN_TURN = 0.381966
+
+
+def job_colours(jobs: Iterable[str], events: Sequence[Event]) -> dict[str, str]:
+    """Colour the first plan's jobs in the order of their names, then the added ones as they came.
+
+    A cancelled job may have left the shop, but its event still names it and so holds its place.
+    """
+    present = set(jobs)
+    by_folded = {job.casefold(): job for job in sorted(present)}
+    was_added: dict[str, bool] = {}
+    for event in events:
+        if not isinstance(event, Stoppage | Variation):
+            adds = event.type != "rework" and getattr(event, "route", None) is not None
+            folded = event.job.strip().casefold()
+            job = event.job if event.job in present else by_folded.setdefault(folded, event.job)
+            was_added.setdefault(job, adds)
+    added = [job for job, adds in was_added.items() if adds]
+    original = sorted(present.union(was_added).difference(added), key=natural_order)
+    return {job: _colour(index) for index, job in enumerate([*original, *added])}
+
+
+def natural_order(name: str) -> tuple[str, str]:
+    """Return a sort key that puts J2 before J10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.strip().casefold()), name
+
+
+def _colour(index: int) -> str:
+    if index < len(_PALETTE):
+        return _PALETTE[index]
+    hue = 0.05 + 0.88 * (index * _GOLDEN_TURN % 1)
+    channels = colorsys.hls_to_rgb(hue, (0.62, 0.72, 0.81)[index % 3], (0.45, 0.65)[index % 2])
+    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)

@@ -1,0 +1,64 @@
+"""Write each job's name on the bars that have room for it."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+from .chart import Chart, Panel, Swatch
+from .colours import INK
+
+_MOST_LABELS = 800
+_SMALLEST_FONT, _LARGEST_FONT = 5.0, 10.0
+_PADDING = 1.0
+
+
+def label_bars(chart: Chart, panel: Panel, ax: Axes, row_points: float) -> None:
+    """Label the widest bars, in the fullest form of the name that fits."""
+    size = min(0.42 * row_points, _LARGEST_FONT)
+    if size < _SMALLEST_FONT:
+        return
+    scale = ax.get_position().width * 72 * ax.figure.bbox.width / ax.figure.dpi
+    scale /= chart.span[1] - chart.span[0]
+    for bar in sorted(panel.bars, key=lambda bar: bar.start - bar.end)[:_MOST_LABELS]:
+        room = (bar.end - bar.start) * scale - 2 * _PADDING
+        for text, points in _forms(chart.jobs[bar.job], size):
+            if text_width(text) * points <= room:
+                ax.text(
+                    (bar.start + bar.end) / 2,
+                    bar.row,
+                    text,
+                    size=points,
+                    color=INK,
+                    ha="center",
+                    va="center_baseline",
+                    parse_math=False,
+                    clip_on=True,
+                    zorder=7,
+                )
+                break
+
+
+def shorten(text: str, length: int) -> str:
+    """Cut the middle out of a long name, as names often differ only at one end."""
+    if len(text) <= length:
+        return text
+    tail = length // 3
+    return f"{text[: length - tail - 1]}…{text[-tail:]}"
+
+
+@lru_cache(maxsize=4096)
+def text_width(text: str) -> float:
+    """Return the width of a text, in points, at a font size of one point."""
+    return text_to_path.get_text_width_height_descent(text, FontProperties(size=10), False)[0] / 10
+
+
+def _forms(job: Swatch, size: float) -> Iterator[tuple[str, float]]:
+    smaller = max(0.75 * size, _SMALLEST_FONT)
+    for text in filter(None, (shorten(job.name, 60), job.short)):
+        yield text, size
+        yield text, smaller
+    for length in range(min(len(job.name) - 2, 24), 2, -1):
+        yield f"{job.name[:length].rstrip()}…", smaller

@@ -1,0 +1,43 @@
+"""Save a matplotlib figure whose labels are the user's own text. No window system is needed."""
+
+import io
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+
+from problems.atomic import write_atomically
+
+from .colours import INK, MUTED
+
+_FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans", "Arial Unicode MS")
+_UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_STYLE = {
+    "font.size": 9,
+    "text.parse_math": False,
+    "text.color": INK,
+    "axes.edgecolor": MUTED,
+    "axes.labelcolor": MUTED,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "hatch.linewidth": 0.8,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "jsrp",
+    "pdf.fonttype": 42,
+}
+
+
+def save_picture(draw: Callable[[], Figure], path: Path) -> None:
+    """Draw in our style, whatever the user's is, and save as PNG, SVG or PDF by the suffix."""
+    kind, content = path.suffix.lower().lstrip("."), io.BytesIO()
+    installed = {font.name for font in fontManager.ttflist}
+    fonts = ["DejaVu Sans", *filter(installed.__contains__, _FALLBACK_FONTS), "sans-serif"]
+    style: list[Any] = ["default", {**_STYLE, "font.family": fonts}]
+    with matplotlib.style.context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        draw().savefig(content, format=kind, dpi=150, metadata=_UNDATED.get(kind))
+    write_atomically(path, content.getvalue())

@@ -1,0 +1,127 @@
+// Zooming, panning, hovering and following a job. All panels share one view.
+
+const MOST_SUGGESTIONS = 2000, DRAG_PIXELS = 4, NARROWEST_VIEW = 0.01;
+let drawPending = false, drag = null;
+
+function redraw() {
+  if (drawPending) return;
+  drawPending = true;
+  requestAnimationFrame(() => {
+    drawPending = false;
+    for (const panel of panels) panel.draw();
+  });
+}
+
+function setView(start, length) {
+  const [first, last] = chart.span;
+  view.start = clamp(start, first, last - length);
+  view.end = view.start + length;
+  const decimals = clamp(2 - Math.floor(Math.log10(length)), 0, 3);
+  byId("range").textContent = `time ${view.start.toFixed(decimals)}–${view.end.toFixed(decimals)}`;
+  redraw();
+}
+
+// Returns whether the view changed.
+function zoom(factor, centre = (view.start + view.end) / 2) {
+  const old = view.end - view.start;
+  const length = clamp(old * factor, NARROWEST_VIEW, chart.span[1] - chart.span[0]);
+  setView(centre - ((centre - view.start) * length) / old, length);
+  return Math.abs(length / old - 1) > 1e-9;
+}
+
+function pan(share) {
+  const length = view.end - view.start;
+  setView(view.start + share * length, length);
+}
+
+function follow(job) {
+  view.job = job;
+  for (const button of byId("jobs").querySelectorAll("button")) {
+    button.setAttribute("aria-pressed", Number(button.dataset.job) === job);
+  }
+  showRoute(job);
+  redraw();
+}
+
+function toggle(job) {
+  follow(job === view.job ? null : job);
+  byId("search").value = chart.jobs[view.job]?.name ?? "";
+}
+
+function hover(panel, span, pointer) {
+  if (span !== view.hovered) redraw();
+  view.hovered = span;
+  panel.canvas.style.cursor = span?.job === undefined ? "" : "pointer";
+  showTooltip(panel, span, pointer);
+}
+
+function listenTo(panel) {
+  const on = (type, listener) => panel.canvas.addEventListener(type, listener, { passive: false });
+  const under = (pointer) => panel.spanAt(pointer.offsetX, pointer.offsetY);
+  on("pointerdown", (pointer) => {
+    if (pointer.button !== 0) return;
+    drag = { x: pointer.clientX, moved: false };
+    panel.canvas.setPointerCapture(pointer.pointerId);
+  });
+  on("pointermove", (pointer) => {
+    if (drag && (drag.moved || Math.abs(pointer.clientX - drag.x) > DRAG_PIXELS)) {
+      pan((drag.x - pointer.clientX) / panel.plotWidth);
+      drag = { x: pointer.clientX, moved: true };
+    }
+    hover(panel, drag?.moved ? undefined : under(pointer), pointer);
+  });
+  on("pointerup", (pointer) => {
+    if (drag && !drag.moved) toggle(under(pointer)?.job ?? null);
+    drag = null;
+  });
+  on("pointercancel", () => (drag = null));
+  on("pointerleave", () => hover(panel, undefined));
+  on("wheel", (wheel) => {
+    if (wheel.offsetX < panel.left) return; // Over the machines' names, the page scrolls.
+    const pixels = wheel.deltaMode ? 30 : 1, sideways = Math.abs(wheel.deltaX) > Math.abs(wheel.deltaY);
+    if (sideways) pan((wheel.deltaX * pixels) / panel.plotWidth);
+    if (sideways || zoom(Math.exp((wheel.deltaY * pixels) / 400), panel.timeAt(wheel.offsetX))) {
+      wheel.preventDefault();
+    }
+    hover(panel, undefined);
+  });
+}
+
+function layOut() {
+  // Twice: the heights decide whether there is a scroll bar, and that decides the widths.
+  for (const panel of [...panels, ...panels]) panel.resize();
+  for (const panel of panels) panel.draw();
+}
+
+const KEYS = {
+  "+": () => zoom(0.5),
+  "-": () => zoom(2),
+  ArrowLeft: () => pan(-0.2),
+  ArrowRight: () => pan(0.2),
+  Escape: () => toggle(null),
+};
+
+panels.forEach(listenTo);
+byId("job-names").append(...chart.jobs.slice(0, MOST_SUGGESTIONS).map((job) => new Option(job.name)));
+byId("search").oninput = ({ target }) => {
+  const folded = target.value.trim().toLowerCase();
+  const exact = chart.jobs.findIndex((job) => job.name === target.value);
+  const job = exact >= 0 ? exact : chart.jobs.findIndex((job) => job.name.toLowerCase() === folded);
+  follow(job >= 0 ? job : null);
+};
+for (const button of byId("jobs").querySelectorAll("button")) {
+  button.onclick = () => toggle(Number(button.dataset.job));
+}
+byId("zoom-in").onclick = KEYS["+"];
+byId("zoom-out").onclick = KEYS["-"];
+byId("reset").onclick = () => {
+  zoom(Infinity);
+  toggle(null);
+};
+addEventListener("keydown", (press) => {
+  const typing = press.target === byId("search") && press.key !== "Escape";
+  if (!typing && !press.ctrlKey && !press.metaKey && !press.altKey) KEYS[press.key]?.();
+});
+addEventListener("resize", layOut);
+layOut();
+zoom(1);

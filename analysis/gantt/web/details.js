@@ -1,0 +1,52 @@
+// The tooltip, and the table of the followed job. Names go in as text, never as HTML.
+
+const byId = (id) => document.getElementById(id);
+const element = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
+const formatSpan = (span) => `${formatTime(span.start)}–${formatTime(span.end)}`;
+
+function describe(panel, span) {
+  const machine = chart.machines[span.row];
+  const when = `${formatSpan(span)} (${formatTime(span.end - span.start)})`;
+  if (span.kind === "downtime") return [`${machine} is down`, when];
+  const lines = [`${chart.jobs[span.job].name}, operation ${span.operation}`, `${machine}, ${when}`];
+  if (span.kind === "scrapped") return [...lines, "Scrapped: the operation starts again"];
+  const same = (bar) => bar.job === span.job && bar.operation === span.operation;
+  for (const pause of panel.pauses.filter(same)) lines.push(`Paused ${formatSpan(pause)}`);
+  if (span.mark === "new") {
+    lines.push("New work");
+  } else if (span.mark) {
+    const first = panel.barsOf(span.job).find(same);
+    const shift = formatTime(Math.abs(first.start - span.planned));
+    lines.push(`Moved ${shift} ${span.mark}: planned at ${formatTime(span.planned)}`);
+  }
+  return lines;
+}
+
+function showTooltip(panel, span, pointer) {
+  const tooltip = byId("tooltip");
+  tooltip.hidden = !span;
+  if (!span) return;
+  tooltip.replaceChildren(...describe(panel, span).map((line) => element("div", line)));
+  const place = (at, size, limit) => `${Math.max(at + size + 34 > limit ? at - size - 10 : at + 14, 0)}px`;
+  tooltip.style.left = "0";
+  tooltip.style.top = place(pointer.clientY, tooltip.offsetHeight, innerHeight);
+  tooltip.style.left = place(pointer.clientX, tooltip.offsetWidth, innerWidth);
+}
+
+function showRoute(job) {
+  const table = byId("route");
+  table.hidden = job === null;
+  if (job === null) return;
+  const operations = [];
+  panels.forEach((panel, column) => {
+    for (const bar of panel.barsOf(job)) {
+      (operations[bar.operation] ??= panels.map(() => []))[column].push(bar);
+    }
+  });
+  table.replaceChildren(element("caption", chart.jobs[job].name));
+  const addRow = (tag, cells) => table.insertRow().append(...cells.map((cell) => element(tag, cell)));
+  addRow("th", ["Operation", ...panels.map((panel) => panel.title)]);
+  const whereAndWhen = (bars) =>
+    bars.length ? `${chart.machines[bars[0].row]}, ${bars.map(formatSpan).join(" and ")}` : "none";
+  operations.forEach((columns, number) => addRow("td", [number, ...columns.map(whereAndWhen)]));
+}

@@ -1,0 +1,229 @@
+// One plan on a canvas. Only the visible bars are drawn, so a large shop stays quick.
+
+const chart = JSON.parse(document.getElementById("data").textContent);
+const inks = chart.inks;
+const view = { start: chart.span[0], end: chart.span[1], job: null, hovered: null };
+const AXIS_HEIGHT = 22, RIGHT_MARGIN = 8, HALF_BAR = 0.33, TALLEST_CANVAS = 4000;
+
+const formatTime = (time) => String(Number(time.toFixed(3)));
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const asBar = (kind) => ([job, operation, row, start, end, mark, planned]) =>
+  ({ kind, job, operation, row, start, end, mark, planned });
+
+class Panel {
+  constructor(data, canvas) {
+    this.title = data.title;
+    this.makespan = data.makespan;
+    this.bars = data.bars.map(asBar("work"));
+    this.pauses = data.pauses.map(asBar("paused"));
+    this.scrapped = data.scrapped.map(asBar("scrapped"));
+    this.outages = data.outages.map(([row, start, end]) => ({ kind: "downtime", row, start, end }));
+    this.instants = this.bars.filter((bar) => bar.start === bar.end);
+    this.rows = chart.machines.map(() => []);
+    for (const span of [...this.bars, ...this.scrapped, ...this.outages]) this.rows[span.row].push(span);
+    this.canvas = canvas;
+    this.pen = canvas.getContext("2d");
+  }
+
+  resize() {
+    const rows = Math.max(chart.machines.length, 1);
+    const fitting = ((innerHeight - 150) / chart.panels.length - 60) / rows;
+    this.rowHeight = Math.min(clamp(fitting, rows > 40 ? 11 : 15, 52), TALLEST_CANVAS / rows);
+    this.height = rows * this.rowHeight;
+    this.canvas.style.height = `${Math.ceil(this.height) + AXIS_HEIGHT}px`;
+    this.width = this.canvas.clientWidth;
+    this.canvas.width = this.width * devicePixelRatio;
+    this.canvas.height = this.canvas.clientHeight * devicePixelRatio;
+    this.pen.scale(devicePixelRatio, devicePixelRatio);
+    this.pen.font = `${clamp(this.rowHeight * 0.6, 10, 13)}px system-ui, sans-serif`;
+    this.widths = new Map();
+    const widest = chart.machines.reduce((most, name) => Math.max(most, this.measure(name)), 0);
+    this.left = Math.min(widest, this.width / 4) + 12;
+    this.plotWidth = this.width - this.left - RIGHT_MARGIN;
+  }
+
+  x(time) { return this.left + ((time - view.start) / (view.end - view.start)) * this.plotWidth; }
+  y(row) { return (row + 0.5) * this.rowHeight; }
+  timeAt(x) { return view.start + ((x - this.left) / this.plotWidth) * (view.end - view.start); }
+
+  // The span under a point. One too thin to hit is found from a few pixels away.
+  spanAt(x, y) {
+    const near = (margin) => (span) => x >= this.x(span.start) - margin && x <= this.x(span.end) + margin;
+    const spans = (x >= this.left - 6 && this.rows[Math.floor(y / this.rowHeight)]) || [];
+    const close = spans.filter(near(5));
+    return close.find((span) => span.start === span.end) ?? close.find(near(0)) ?? close.find(near(2));
+  }
+
+  barsOf(job) {
+    return this.bars.filter((bar) => bar.job === job)
+      .sort((a, b) => a.operation - b.operation || a.start - b.start);
+  }
+
+  draw() {
+    const pen = this.pen;
+    pen.clearRect(0, 0, this.width, this.height + AXIS_HEIGHT + 1);
+    pen.textBaseline = "middle";
+    this.drawFrame();
+    for (const outage of this.visible(this.outages)) this.hatch(outage, 0.44, inks.downtime, [1]);
+    this.drawWork();
+    this.drawInterruptions();
+    if (view.job !== null) this.drawRoute(this.barsOf(view.job));
+    if (this.bars.length) this.rule(this.makespan, inks.muted, 1, [5, 4]);
+    for (const [time] of chart.events) this.rule(time, inks.event, 2);
+    for (const bar of this.visible(this.instants)) this.drawDiamond(bar);
+    this.drawHovered(view.hovered);
+  }
+
+  drawFrame() {
+    const pen = this.pen;
+    if (chart.events.length) {
+      pen.fillStyle = inks.past;
+      pen.fillRect(this.left, 0, clamp(this.x(chart.events[0][0]) - this.left, 0, this.plotWidth), this.height);
+    }
+    const rough = ((view.end - view.start) * 80) / this.plotWidth;
+    const power = 10 ** Math.floor(Math.log10(rough));
+    const step = Math.max(power * [1, 2, 5, 10].find((factor) => factor * power >= rough), 0.001);
+    pen.textAlign = "center";
+    pen.fillStyle = inks.muted;
+    for (let tick = Math.ceil(view.start / step); tick * step <= view.end; tick++) {
+      this.rule(tick * step, "#dde1e6", 1);
+      pen.fillText(formatTime(tick * step), this.x(tick * step), this.height + 12);
+    }
+    pen.fillRect(this.left, this.height, this.plotWidth, 1);
+    if (!this.bars.length) pen.fillText("No operations", this.left + this.plotWidth / 2, this.height / 2);
+    pen.textAlign = "right";
+    pen.fillStyle = inks.ink;
+    for (let row = 0; row < chart.machines.length; row += Math.ceil(11 / this.rowHeight)) {
+      pen.fillText(this.fit(chart.machines[row], this.left - 11), this.left - 8, Math.max(this.y(row), 5));
+    }
+  }
+
+  drawWork() {
+    const pen = this.pen, strip = Math.min(3.5, this.rowHeight * 0.16);
+    pen.textAlign = "center";
+    for (const bar of this.visible(this.bars)) {
+      const [x, y, width, height] = this.box(bar, HALF_BAR), job = chart.jobs[bar.job];
+      const filled = width > 3 ? width - 1 : Math.max(width, 0.3);
+      pen.globalAlpha = this.opacity(bar);
+      pen.fillStyle = job.colour;
+      pen.fillRect(x, y, filled, height);
+      if (bar.mark) {
+        pen.fillStyle = inks[bar.mark];
+        pen.fillRect(x, y + height + strip / 4, filled, strip);
+      }
+      if (width > 8 && this.rowHeight >= 11) {
+        const whole = [job.name, job.short].find((name) => name && this.measure(name) <= width - 3);
+        pen.fillStyle = inks.ink;
+        pen.fillText(whole ?? this.fit(job.name, width - 3), x + filled / 2, y + height / 2 + 0.5);
+      }
+    }
+    pen.globalAlpha = 1;
+  }
+
+  drawInterruptions() {
+    const pen = this.pen;
+    for (const bar of this.visible([...this.scrapped, ...this.pauses])) {
+      const [x, y, width, height] = this.box(bar, HALF_BAR), lost = bar.kind === "scrapped";
+      pen.globalAlpha = this.opacity(bar) * (lost ? 0.45 : 1);
+      pen.fillStyle = chart.jobs[bar.job].colour;
+      pen.fillRect(x, y, width, lost ? height : height / 5);
+      pen.globalAlpha = this.opacity(bar);
+      if (lost) this.hatch(bar, HALF_BAR, inks.event, [1, -1]);
+      else this.line([[x, y + height / 10], [x + width, y + height / 10]], inks.ink, 2, [2, 2]);
+    }
+    pen.globalAlpha = 1;
+  }
+
+  drawRoute(bars) {
+    this.clipped([this.left, 0, this.plotWidth, this.height], () => {
+      bars.slice(1).forEach((bar, index) => {
+        const last = bars[index];
+        this.line([[this.x(last.end), this.y(last.row)], [this.x(bar.start), this.y(bar.row)]], inks.muted, 1);
+      });
+    });
+    for (const bar of this.visible(bars)) this.outline(bar, 1);
+  }
+
+  drawDiamond(bar) {
+    const x = this.x(bar.start), y = this.y(bar.row), radius = clamp(this.rowHeight * 0.3, 2, 7);
+    const corners = [[x, y - radius], [x + radius, y], [x, y + radius], [x - radius, y], [x, y - radius]];
+    this.pen.globalAlpha = this.opacity(bar);
+    this.line(corners, inks[bar.mark] ?? inks.muted, 2.5);
+    this.pen.fillStyle = chart.jobs[bar.job].colour;
+    this.pen.fill();
+    this.pen.globalAlpha = 1;
+  }
+
+  // The hovered operation stands out in both panels, so that its move can be seen.
+  drawHovered(span) {
+    if (span?.kind !== "work") return;
+    const same = (bar) => bar.job === span.job && bar.operation === span.operation;
+    for (const bar of this.visible(this.rows[span.row].filter(same))) this.outline(bar, 2);
+  }
+
+  visible(spans) { return spans.filter((span) => span.end >= view.start && span.start <= view.end); }
+  opacity(bar) { return view.job === null || view.job === bar.job ? 1 : 0.16; }
+
+  box(span, half) {
+    const x = this.x(Math.max(span.start, view.start)), right = this.x(Math.min(span.end, view.end));
+    return [x, this.y(span.row - half), right - x, 2 * half * this.rowHeight];
+  }
+
+  outline(bar, lineWidth) {
+    Object.assign(this.pen, { strokeStyle: inks.ink, lineWidth });
+    this.pen.strokeRect(...this.box(bar, HALF_BAR));
+  }
+
+  hatch(span, half, colour, slopes) {
+    const box = this.box(span, half), [x, y, width, height] = box;
+    this.clipped(box, () => {
+      for (let at = x - height; at < x + width + height; at += 6) {
+        for (const slope of slopes) this.line([[at, y + height], [at + slope * height, y]], colour, 1);
+      }
+    });
+    Object.assign(this.pen, { strokeStyle: colour, lineWidth: 1 }).strokeRect(...box);
+  }
+
+  rule(time, colour, lineWidth, dashes) {
+    if (time < view.start || time > view.end) return;
+    this.line([[this.x(time), 0], [this.x(time), this.height]], colour, lineWidth, dashes);
+  }
+
+  line(points, strokeStyle, lineWidth, dashes = []) {
+    const pen = Object.assign(this.pen, { strokeStyle, lineWidth });
+    pen.setLineDash(dashes);
+    pen.beginPath();
+    for (const point of points) pen.lineTo(...point);
+    pen.stroke();
+    pen.setLineDash([]);
+  }
+
+  clipped(box, draw) {
+    const pen = this.pen;
+    pen.save();
+    pen.beginPath();
+    pen.rect(...box);
+    pen.clip();
+    draw();
+    pen.restore();
+  }
+
+  measure(text) {
+    if (!this.widths.has(text)) this.widths.set(text, this.pen.measureText(text).width);
+    return this.widths.get(text);
+  }
+
+  // The text, or as much of it as fits, or nothing if under three letters do.
+  fit(text, room) {
+    if (this.measure(text) <= room) return text;
+    const letters = [...text];
+    for (let length = Math.min(letters.length - 1, Math.floor(room / 4)); length >= 3; length--) {
+      const cut = `${letters.slice(0, length).join("")}…`;
+      if (this.measure(cut) <= room) return cut;
+    }
+    return "";
+  }
+}
+
+const canvases = document.querySelectorAll("canvas");
+const panels = chart.panels.map((data, index) => new Panel(data, canvases[index]));

@@ -1,0 +1,1 @@
+"""Solving, repairing and checking one shop, from the command line or from Python."""

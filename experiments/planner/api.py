@@ -1,0 +1,144 @@
+"""Solve a shop and repair a plan. The commands of the same names are thin layers over these."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from algorithms.budget import Budget
+from algorithms.interface import Algorithm
+from algorithms.parameters import require_count, require_number
+from algorithms.runner import Result, run
+from experiments.planner.choice import Folders, choose_algorithm, default_algorithm
+from experiments.planner.inputs import (
+    EventLike,
+    PlanLike,
+    ShopLike,
+    as_events,
+    as_feasible_plan,
+    as_shop,
+)
+from experiments.planner.interruption import interruptible
+from experiments.planner.lookahead import look_ahead, naming_event
+from experiments.planner.outcome import Repair, combine
+from problems.errors import InputError
+from problems.problem import JSRP, JSSP
+from problems.times import Time
+
+_LEAST_SECONDS = 1e-3
+
+
+def solve(
+    shop: ShopLike,
+    *,
+    algo: str | Algorithm | None = None,
+    settings: Mapping[str, Any] | None = None,
+    seed: int = 1,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    format: str | None = None,
+    plugins: Folders = (),
+) -> Result:
+    """Schedule a shop for the least makespan.
+
+    Ctrl-C ends the search with its best plan so far, and sets the result's `interrupted`.
+
+    Parameters
+    ----------
+    shop
+        A `Shop`, a benchmark's name, a file, or ``{job: [(machine, duration), ...]}``.
+    algo, settings
+        An algorithm's name, with changes to its settings; or an algorithm that is built already.
+    time_limit
+        Seconds of search. Without it the algorithm stops by its own rule, and the seed decides
+        the plan.
+    workers
+        The threads that a search on a time limit may use. By default, one per core.
+    format
+        The layout of a shop file whose numbers fit more than one.
+    plugins
+        Folders with algorithms of your own.
+    """
+    _check_limits(seed, time_limit, workers)
+    problem = JSSP(as_shop(shop, format))
+    algorithm = choose_algorithm(algo or default_algorithm("solve"), settings, plugins)
+    with interruptible() as interruption:
+        budget = Budget(problem, seconds=time_limit, workers=workers or _cores())
+        interruption.follow(budget)
+        return run(problem, algorithm, seed, budget)
+
+
+def repair(
+    plan: PlanLike,
+    events: EventLike | Iterable[EventLike],
+    *,
+    algo: str | Algorithm | None = None,
+    settings: Mapping[str, Any] | None = None,
+    seed: int = 1,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    stability: float = 0,
+    max_makespan: Time | None = None,
+    plugins: Folders = (),
+) -> Repair:
+    """Repair a plan after each event in time order, each repair starting from the last.
+
+    Ctrl-C ends the search with its best plan so far, and later events get a quick repair.
+
+    Parameters
+    ----------
+    plan
+        A `Plan`, the result of `solve` or `repair`, a saved plan or a schedule table.
+    events
+        An event, a mapping of its fields, a file or an event typed out; or a list of these.
+    time_limit
+        Seconds of search for all the events together.
+    stability
+        The share, from 0 to 1, of the remaining operations that keeps its planned order.
+    max_makespan
+        A cap on the makespan after each event, for an algorithm that has this setting.
+    algo, settings, seed, workers, plugins
+        As in `solve`.
+
+    Raises
+    ------
+    InfeasibleError
+        If the plan that is handed in breaks a rule.
+    """
+    _check_limits(seed, time_limit, workers)
+    require_number("the stability factor", stability, 0, 1)
+    before, waiting = as_feasible_plan(plan), as_events(events)
+    look_ahead(before, waiting)
+    name = algo or default_algorithm("repair")
+    algorithm = choose_algorithm(name, settings, plugins, max_makespan)
+    steps: list[Result] = []
+    with interruptible() as interruption:
+        for number, event in enumerate(waiting, 1):
+            with naming_event(number, len(waiting)):
+                problem = JSRP(steps[-1].plan if steps else before, event, stability)
+            if steps and interruption.requested:
+                algorithm = choose_algorithm(default_algorithm("interrupted"))
+            seconds = _share(time_limit, steps, len(waiting))
+            budget = Budget(problem, seconds=seconds, workers=workers or _cores())
+            interruption.follow(budget)
+            steps.append(run(problem, algorithm, seed, budget))
+        return combine(before, steps)
+
+
+def _share(time_limit: float | None, done: list[Result], events: int) -> float | None:
+    """Divide the time that is left among the events that are left."""
+    if time_limit is None:
+        return None
+    left = time_limit - sum(step.seconds for step in done)
+    return max(left / (events - len(done)), _LEAST_SECONDS)
+
+
+def _check_limits(seed: int, time_limit: float | None, workers: int | None) -> None:
+    require_count("the seed", seed, 0)
+    require_count("workers", workers, optional=True)
+    require_number("the time limit", time_limit, optional=True)
+    if time_limit == 0:
+        raise InputError("the time limit must be above 0 seconds; leave it out for no limit")
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,86 @@
+"""Which algorithm runs, and with what settings."""
+
+import inspect
+import json
+import os
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import yaml
+
+from problems.errors import InputError
+from problems.times import Time, as_time
+
+if TYPE_CHECKING:
+    from algorithms.interface import Algorithm
+
+Folders = str | Path | Iterable[str | Path]
+
+# Found by path, not by import: the user's folder may have a conf/ of its own.
+_DEFAULTS = Path(__file__).parents[2] / "conf" / "planner.yaml"
+
+
+@cache
+def default_algorithm(task: str) -> str:
+    """Return the name of the algorithm for ``solve``, ``repair`` or ``interrupted``."""
+    return yaml.safe_load(_DEFAULTS.read_text("utf-8"))[task]
+
+
+def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
+    """Read each ``--set KEY=VALUE``. A key may begin with ``algo.``, as it does in a sweep."""
+    settings = {}
+    for assignment in assignments:
+        key, _, text = (part.strip() for part in assignment.partition("="))
+        key = key.removeprefix("algo.")
+        if not key or not text:
+            raise InputError(f"--set takes KEY=VALUE, such as population=100, not {assignment!r}")
+        if key in settings:
+            raise InputError(f"--set {key} is given twice")
+        settings[key] = _parse_value(key, text)
+    return settings
+
+
+def choose_algorithm(
+    algo: "str | Algorithm",
+    settings: Mapping[str, Any] | None = None,
+    plugins: Folders = (),
+    max_makespan: Time | None = None,
+) -> "Algorithm":
+    """Build the algorithm of that name, or pass one through that is built already."""
+    from experiments.plugins import load_algorithm
+
+    if not isinstance(algo, str):
+        if isinstance(algo, type) or not callable(getattr(algo, "solve", None)):
+            raise InputError(f"algo must be a name or an object with a solve method, not {algo!r}")
+        if settings or max_makespan is not None:
+            raise InputError("an algorithm that is built already takes no settings or max_makespan")
+        return algo
+    folders = list(map(Path, [plugins] if isinstance(plugins, str | os.PathLike) else plugins))
+    settings = dict(settings or {})
+    algorithm = load_algorithm(algo, settings, folders)
+    if max_makespan is None:
+        return algorithm
+    if "max_makespan" not in inspect.signature(type(algorithm)).parameters:
+        raise InputError(
+            f"{algo} cannot cap the makespan, as it has no max_makespan setting. "
+            f"Leave out the cap, or use the default, {default_algorithm('repair')}"
+        )
+    if "max_makespan" in settings:
+        raise InputError("the cap on the makespan is given twice: on its own, and as a setting")
+    try:
+        settings["max_makespan"] = as_time(max_makespan)
+    except InputError as error:
+        raise InputError(f"the cap on the makespan: {error}") from None
+    return load_algorithm(algo, settings, folders)
+
+
+def _parse_value(key: str, text: str) -> Any:
+    try:
+        return json.loads(text)  # YAML alone would take 1e-3 for a word.
+    except ValueError:
+        try:
+            return yaml.safe_load(text)
+        except (yaml.YAMLError, ValueError):
+            raise InputError(f"--set {key}: cannot read the value {text!r}") from None

@@ -1,0 +1,93 @@
+"""The front of a repair on the command line: its files, and the choice of a point."""
+
+import sys
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from experiments.planner.charts import analysis_module
+from experiments.planner.delivery import Delivery
+from experiments.planner.output import check_folder, check_output
+from experiments.planner.terminal import ask_for_point
+from problems.errors import InputError
+from problems.formats import write_plan
+
+if TYPE_CHECKING:
+    from experiments.planner.outcome import Repair
+
+_SUFFIXES = (".csv", ".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True)
+class FrontRequest:
+    """What ``--point``, ``--front`` and ``--front-plans`` ask for, checked before the search.
+
+    The single plan of an algorithm that has no front counts as a front of one point.
+    """
+
+    point: int | None
+    files: list[Path]
+    folder: Path | None
+    outputs: list[Path]
+
+    def __post_init__(self) -> None:
+        for path in self.files:
+            check_output(path, _SUFFIXES)
+            if path.resolve() in map(Path.resolve, self.outputs):
+                raise InputError(f"{path} is named both for the plan and for the front")
+        if self.folder is not None:
+            check_folder(self.folder.resolve(), self.folder)
+            if any(self.folder.glob("point_*.json")):
+                raise InputError(f"{self.folder} holds the plans of another front. Name a new one")
+
+    def deliver(self, repair: "Repair", delivery: Delivery) -> tuple["Repair", dict[str, Any]]:
+        """Write the front's files. Return the repair at the chosen point, and the front's facts."""
+        if not (repair.front or self.point or self.files or self.folder):
+            return repair, {}
+        plans = repair.front or (repair.plan,)
+        if self.folder is not None:
+            delivery.attempt(self.folder, partial(_save_plans, repair))
+        if self.point is not None:
+            if self.point > len(plans):
+                delivery.failures.append(
+                    f"there is no point {self.point}: the front has {len(plans)}, "
+                    "and its last was taken instead"
+                )
+            repair = repair.pick(min(self.point, len(plans)))
+        return repair, self._describe(repair, delivery)
+
+    def offer(
+        self, repair: "Repair", facts: dict[str, Any], delivery: Delivery
+    ) -> tuple["Repair", dict[str, Any]]:
+        """On a terminal, let the planner put another point in place of the one that was saved."""
+        open_choice = self.point is None and self.outputs and len(repair.front) > 1
+        if not (open_choice and sys.stdin.isatty() and sys.stdout.isatty()):
+            return repair, facts
+        point = ask_for_point(facts)
+        if point == facts["point"]:
+            return repair, facts
+        repair = repair.pick(point)
+        delivery.save_plan(repair, self.outputs)
+        return repair, self._describe(repair, delivery)
+
+    def _describe(self, repair: "Repair", delivery: Delivery) -> dict[str, Any]:
+        from experiments.planner.outcome import last_start
+
+        fronts, plans = analysis_module("front"), repair.front or (repair.plan,)
+        front = fronts.measure_front(last_start(repair), plans)
+        chosen = plans.index(repair.plan) + 1 if repair.plan in plans else None
+        beside = [path.with_suffix(".front.png") for path in self.outputs[:1] if repair.front]
+        for path in self.files or [path for path in beside if path not in self.outputs]:
+            delivery.attempt(path, partial(fronts.save_front, front, chosen=chosen))
+        return {
+            "point": chosen,
+            "front": [point._asdict() for point in front.points],
+            "hypervolume": front.hypervolume,
+            "reference_point": dict(zip(("makespan", "deviation"), front.reference, strict=True)),
+        }
+
+
+def _save_plans(repair: "Repair", folder: Path) -> None:
+    for number, plan in enumerate(repair.front or (repair.plan,), 1):
+        write_plan(plan, folder / f"point_{number}.json")
