@@ -85,7 +85,7 @@ def parameters(
                 choices = dict.fromkeys([*own, *_arguments(name, config["_target_"], folders)])
                 if head not in choices:
                     raise unknown(f"{name} parameter", head, choices)
-            OmegaConf.update(config, key, value, merge=False)
+            OmegaConf.update(config, key, value)
         resolved: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
     except OmegaConfBaseException as error:
         raise InputError(f"{name}: {str(error).splitlines()[0]}") from None

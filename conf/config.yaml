@@ -1,0 +1,31 @@
+# The settings of a sweep. docs/studies.md describes each. null means all that the study has.
+defaults:
+  - _self_
+  - study: reactive
+  - protocol: published
+  - scale: full
+  - algo: tga
+  - treatment: null
+  - disruption: null
+  - override hydra/launcher: joblib
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+instance: null
+seed: null
+stability: null  # null leaves it to the protocol
+budget:
+  seconds: null
+  evaluations: null
+  thesis_time: null  # a share of the thesis's seconds for the instance
+out: null  # results/runs/<study>
+plugins: null
+report: true
+
+hydra:
+  output_subdir: null
+  sweep:
+    subdir: .
+  job:
+    name: jsrp
+    chdir: false

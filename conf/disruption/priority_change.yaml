@@ -1,0 +1,4 @@
+# Class IV: the job with the fewest or the most remaining operations becomes urgent, and pre-empts.
+type: priority_change
+stability: 0.6
+duration: {short: fewest, long: most}

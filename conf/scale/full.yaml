@@ -1,0 +1,3 @@
+# All that the study has.
+instances: null
+seeds: null

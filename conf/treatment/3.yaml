@@ -1,0 +1,3 @@
+size: small
+incidence: late
+duration: short

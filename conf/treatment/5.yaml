@@ -1,0 +1,3 @@
+size: large
+incidence: early
+duration: short

@@ -1,0 +1,3 @@
+size: large
+incidence: late
+duration: short

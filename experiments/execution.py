@@ -1,0 +1,53 @@
+"""Make one run from its settings. Sweeps and replays both come through here."""
+
+import random
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from algorithms.budget import Budget
+from algorithms.runner import Result, run
+from experiments.plugins import build
+from experiments.scenarios.cases import Case
+from experiments.store.records import Outcome, Settings, thin
+from problems.problem import JSRP, JSSP
+
+_TRACE_POINTS = 40
+
+
+def execute(settings: Settings, case: Case, folders: Sequence[Path] = ()) -> Result:
+    """Build a fresh algorithm and run it on one thread."""
+    # A plugin that draws from the global generators must obey the seed too.
+    random.seed(settings.seed)
+    np.random.seed(settings.seed)
+    algorithm = build(settings.algo, settings.parameters, folders)
+    event = settings.event
+    problem = JSRP(case.plan, event, settings.stability) if event else JSSP(case.shop)
+    budget = Budget(
+        problem,
+        seconds=settings.max_seconds,
+        evaluations=settings.max_evaluations,
+        replaces_stop_rule=settings.evaluations_per_operation is not None,
+    )
+    return run(problem, algorithm, settings.seed, budget)
+
+
+def outcome_of(result: Result) -> Outcome:
+    """Return what is stored of a result."""
+    points = thin(result.trace, _TRACE_POINTS)
+    outcome = Outcome(
+        "ok",
+        makespan=result.makespan,
+        evaluations=int(result.evaluations),
+        seconds=round(result.seconds, 6),
+        trace=(
+            [int(point.evaluations) for point in points],
+            [round(point.seconds, 6) for point in points],
+            [point.makespan for point in points],
+        ),
+    )
+    if comparison := result.comparison:
+        outcome.initial_makespan = comparison.initial_makespan
+        outcome.efficiency, outcome.deviation = comparison.efficiency, comparison.deviation
+    return outcome

@@ -1,0 +1,1 @@
+"""What the runs of a study start from: shops, initial plans and drawn events."""

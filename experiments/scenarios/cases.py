@@ -1,0 +1,64 @@
+"""A shop, with or without an initial plan, as plain data that can be hashed and stored."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+from experiments.configs import ROOT
+from experiments.digest import digest
+from problems.benchmarks import load_benchmark
+from problems.errors import find_name
+from problems.plan import Piece, Plan
+from problems.shop import Job, Operation, Shop
+
+INITIAL_PLANS = ROOT / "experiments" / "data" / "initial_plans.txt"
+
+
+@dataclass(frozen=True)
+class Case:
+    """What a run starts from. `starts` has each operation's, job by job, or is empty."""
+
+    machines: tuple[str, ...]
+    jobs: tuple[tuple[str, tuple[tuple[str, int | float], ...]], ...]
+    starts: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, shop: Shop, starts: Sequence[int] = ()) -> "Case":
+        """Return the case of a shop."""
+        jobs = tuple((job.name, tuple(map(tuple, job.route))) for job in shop.jobs)
+        return cls(shop.machines, jobs, tuple(starts))  # type: ignore[arg-type]
+
+    @cached_property
+    def name(self) -> str:
+        """The hash of the content."""
+        return digest([self.machines, self.jobs, self.starts])
+
+    @cached_property
+    def shop(self) -> Shop:
+        """The shop."""
+        jobs = (Job(name, tuple(Operation(*step) for step in route)) for name, route in self.jobs)
+        return Shop(tuple(jobs), self.machines)
+
+    @cached_property
+    def plan(self) -> Plan:
+        """The initial plan."""
+        steps = [
+            (job.name, number, step)
+            for job in self.shop.jobs
+            for number, step in enumerate(job.route, 1)
+        ]
+        pieces = (
+            Piece(job, number, step.machine, start, start + step.duration)
+            for (job, number, step), start in zip(steps, self.starts, strict=True)
+        )
+        return Plan(self.shop, tuple(pieces))
+
+
+@cache
+def initial_case(instance: str) -> Case:
+    """Return an instance of the reactive study with the plan that ships for it."""
+    lines = INITIAL_PLANS.read_text("utf-8").splitlines()
+    rows = (line.split() for line in lines if not line.startswith("#"))
+    plans = {name: starts for name, *starts in rows}
+    starts = plans[find_name("instance with an initial plan", instance, plans)]
+    return Case.of(load_benchmark(instance), [int(start) for start in starts])

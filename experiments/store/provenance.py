@@ -1,0 +1,74 @@
+"""How runs were made: command, commit, hardware and versions, with no path and no host name."""
+
+import os
+import platform
+import re
+import subprocess
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from experiments.configs import ROOT
+
+_LIBRARIES = ("transgenic-scheduling", "numpy", "numba", "deap", "pymoo", "ortools")
+_CODE = ("problems", "algorithms", "experiments", "conf")
+_FOLDERS = re.compile(r"(?<![\w.)\]])(?:[A-Za-z]:)?(?:[/\\][\w.~+@-]+(?: [\w.~+@-]+)*)+[/\\]")
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """One command that had runs to make. `commit` is empty outside a git checkout."""
+
+    command: str
+    started: str
+    runs: int
+    to_make: int
+    commit: str
+    hardware: str
+
+
+def describe_sweep(command: str, runs: int, to_make: int) -> Sweep:
+    """Return the record of a sweep that starts now, from this machine."""
+    started = datetime.now(UTC).isoformat(timespec="seconds")
+    hardware = f"{_processor()}, {os.cpu_count()} cores, {platform.system()}"
+    return Sweep(command, started, runs, to_make, _commit(), hardware)
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Return the versions of Python and of the libraries that searches use, and the processor."""
+    found = {"python": platform.python_version(), "processor": _processor()}
+    for library in _LIBRARIES:
+        try:
+            found[library] = metadata.version(library)
+        except metadata.PackageNotFoundError:
+            continue
+    return found
+
+
+def without_paths(message: str) -> str:
+    """Return a message with each absolute path cut down to its last part."""
+    return _FOLDERS.sub("", message)
+
+
+def _processor() -> str:
+    listing = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.+)", listing.read_text()) if listing.exists() else None
+    return model[1] if model else platform.processor() or platform.machine()
+
+
+def _commit() -> str:
+    if not (ROOT / ".git").exists():
+        return ""
+    changes = _git("status", "--porcelain", "--", *_CODE)
+    return _git("rev-parse", "--short=12", "HEAD") + (" with changes" if changes else "")
+
+
+def _git(*arguments: str) -> str:
+    command = ["git", "--no-optional-locks", "-C", str(ROOT), *arguments]
+    try:
+        return subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()
+    except OSError:
+        return ""

@@ -1,0 +1,127 @@
+"""What is stored of a run, and its form as one line of JSON."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from functools import cache
+from typing import Any, Literal, TypeVar
+
+from pydantic import TypeAdapter
+
+from experiments.digest import digest
+from problems.errors import InputError
+
+FORMAT = 1
+Kind = TypeVar("Kind")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Settings:
+    """All that decides a run, apart from the code.
+
+    Attributes
+    ----------
+    parameters
+        The algorithm's, resolved, with its ``_target_``.
+    evaluations_per_operation
+        The protocol's budget. If it is set, the caps replace the algorithm's own stop rule.
+    case
+        The hash of the shop and of its initial plan.
+    """
+
+    study: Literal["reactive", "predictive"]
+    protocol: str
+    algo: str
+    variant: str
+    parameters: dict[str, Any]
+    evaluations_per_operation: int | None
+    max_evaluations: int | None
+    max_seconds: float | None
+    stability: float
+    disruption: str | None = None
+    treatment: int | None = None
+    size: str | None = None
+    incidence: str | None = None
+    duration: str | None = None
+    instance: str
+    jobs: int
+    machines: int
+    case: str
+    event: dict[str, Any] | None = None
+    seed: int
+
+    def identity(self) -> str:
+        """Return the run's id."""
+        return digest({own.name: getattr(self, own.name) for own in fields(self)})
+
+
+@dataclass(slots=True)
+class Outcome:
+    """What a run found, or why it failed. The trace has a list per column."""
+
+    status: Literal["ok", "failed"]
+    error: str = ""
+    initial_makespan: int | float | None = None
+    makespan: int | float | None = None
+    efficiency: float | None = None
+    deviation: float | None = None
+    evaluations: int | None = None
+    seconds: float | None = None
+    trace: tuple[Sequence[int], Sequence[float], Sequence[int | float]] = ((), (), ())
+
+
+@dataclass(slots=True)
+class Record:
+    """A run. Until it has been made it has no outcome, and is not stored.
+
+    Attributes
+    ----------
+    code, defaults
+        The hashes of the algorithm's code and of its YAML file's values.
+    finished
+        Seconds since 1970.
+    """
+
+    run_id: str
+    settings: Settings
+    code: str
+    defaults: str
+    best_known: int | None = None
+    versions: dict[str, str] = field(default_factory=dict)
+    finished: int = 0
+    outcome: Outcome = field(default_factory=lambda: Outcome("failed", "not run"))
+
+
+def thin(points: Sequence[Kind], limit: int) -> list[Kind]:
+    """Return at most `limit` points, evenly spread, with the first and the last."""
+    if len(points) <= limit:
+        return list(points)
+    return [points[index * (len(points) - 1) // (limit - 1)] for index in range(limit)]
+
+
+def encode(value: object) -> bytes:
+    """Return a dataclass as a line of JSON that names its kind and the format's version."""
+    content = _adapter(type(value)).dump_python(value, mode="json")
+    line = {"format": FORMAT, type(value).__name__.lower(): content}
+    return json.dumps(line, separators=(",", ":")).encode() + b"\n"
+
+
+def decode(line: bytes, kinds: Sequence[type[Kind]], place: object) -> Kind | None:
+    """Return what `encode` wrote, or None if the line is damaged."""
+    try:
+        content = json.loads(line)
+        version = content["format"]
+        if version <= FORMAT:
+            kind = next(kind for kind in kinds if kind.__name__.lower() in content)
+            return _adapter(kind).validate_python(content[kind.__name__.lower()])
+    except (ValueError, TypeError, KeyError, StopIteration, RecursionError):
+        return None
+    raise InputError(
+        f"{place}: stored in format {version}, and this release reads up to {FORMAT}. "
+        "Upgrade transgenic-scheduling"
+    )
+
+
+@cache
+def _adapter(kind: type) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)

@@ -1,0 +1,88 @@
+"""Stored runs as tables."""
+
+import csv
+import io
+import warnings
+from array import array
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from experiments.store.collection import Collection, collect
+from experiments.store.folder import find_stores
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_SCENARIO = ("study", "protocol", "disruption", "treatment", "size", "incidence", "duration")
+_MEASURES = ("initial_makespan", "makespan", "efficiency", "deviation", "evaluations", "seconds")
+COLUMNS = (
+    *("run_id", *_SCENARIO, "instance", "jobs", "machines", "seed", "algo", "variant"),
+    *("stability", "best_known", *_MEASURES, "status", "error"),
+)
+
+
+def load_runs(*folders: Path | str) -> "DataFrame":
+    """Return a row per run stored in or beneath `folders`. Stale runs give a warning."""
+    collection = collect(find_stores(folders))
+    for note in collection.notes:
+        warnings.warn(note, stacklevel=2)
+    return runs_frame(collection)
+
+
+def load_traces(*folders: Path | str) -> "DataFrame":
+    """Return each run's best makespan so far: ``run_id, evaluations, seconds, makespan``."""
+    return traces_frame(collect(find_stores(folders)))
+
+
+def runs_frame(collection: Collection) -> "DataFrame":
+    """Return the table of runs. A missing number is NaN, and a default variant is empty text."""
+    import pandas as pd
+
+    frame = pd.DataFrame(_rows(collection), columns=COLUMNS)
+    numbers = ["treatment", "best_known", *_MEASURES]
+    frame[numbers] = frame[numbers].apply(pd.to_numeric)
+    return frame
+
+
+def traces_frame(collection: Collection) -> "DataFrame":
+    """Return the traces in long form."""
+    import numpy as np
+    import pandas as pd
+
+    columns: dict[str, array[Any]]
+    columns = {"evaluations": array("q"), "seconds": array("d"), "makespan": array("d")}
+    for run in collection.records:
+        for column, values in zip(columns.values(), run.outcome.trace, strict=True):
+            column.extend(values)
+    lengths = [len(run.outcome.trace[0]) for run in collection.records]
+    ids = np.repeat(np.array(collection.ids, dtype=object), lengths)
+    return pd.DataFrame({"run_id": ids} | {name: np.array(own) for name, own in columns.items()})
+
+
+def runs_csv(collection: Collection) -> str:
+    """Return the text of ``runs.csv``. A name that a spreadsheet would evaluate gets a quote."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    for row in _rows(collection):
+        writer.writerow(
+            f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell
+            for cell in row
+        )
+    return text.getvalue()
+
+
+def _rows(collection: Collection) -> Iterator[tuple[Any, ...]]:
+    for run, run_id, variant, instance in zip(
+        collection.records, collection.ids, collection.variants, collection.instances, strict=True
+    ):
+        settings, outcome = run.settings, run.outcome
+        yield (
+            run_id,
+            *(getattr(settings, name) for name in _SCENARIO),
+            *(instance, settings.jobs, settings.machines, settings.seed, settings.algo, variant),
+            *(settings.stability, run.best_known),
+            *(getattr(outcome, name) for name in _MEASURES),
+            *(outcome.status, outcome.error),
+        )

@@ -1,0 +1,124 @@
+"""A Hydra job: hand a shard's runs to a worker process one by one, and store each outcome.
+
+The algorithms run in a process of their own, so one that crashes takes only its own run with it,
+under any launcher. The worker outlives the job and serves the next one.
+"""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from omegaconf import DictConfig
+
+from experiments.store.folder import Store
+from experiments.store.provenance import versions
+from experiments.store.records import Outcome, Record, Settings, decode, encode
+
+_ONE_THREAD = dict.fromkeys(
+    (f"{name}_NUM_THREADS" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")), "1"
+) | {"VECLIB_MAXIMUM_THREADS": "1"}
+_START = (
+    "import json, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    "sys.path[:] = json.loads(sys.argv[1]); "
+    "from experiments.sweep.worker import serve; serve(*sys.argv[2:])"
+)
+_ASKED_TO_STOP = ("SIGTERM", "SIGHUP", "SIGINT", "SIGUSR1", "SIGUSR2")
+
+_workers: dict["Job", subprocess.Popen[bytes]] = {}
+
+
+@dataclass(frozen=True)
+class Job:
+    """Hydra's task function.
+
+    Attributes
+    ----------
+    scratch
+        This sweep's own folder: the shards, and a mark under ``done`` for each stored run.
+    parent
+        The sweep's process, if the job runs on its machine and must end with it.
+    """
+
+    store: Store
+    scratch: Path
+    folders: tuple[Path, ...]
+    import_path: tuple[str, ...]
+    parent: int | None = None
+
+    def __call__(self, config: DictConfig) -> None:
+        """Make the runs of ``config.shard``, until the sweep is called off."""
+        if self.parent:
+            threading.Thread(target=_follow, args=(self.parent,), daemon=True).start()
+        shard = self.scratch / f"{config.shard}.jsonl"
+        for line in shard.read_bytes().splitlines():
+            run = decode(line, [Record], shard)
+            if run is None or not shard.exists() or not (outcome := self._ask(run.settings)):
+                return
+            self.store.save(
+                replace(run, outcome=outcome, versions=versions(), finished=int(time.time()))
+            )
+            (self.scratch / "done" / run.run_id).touch()
+
+    def _ask(self, settings: Settings) -> Outcome | None:
+        """Return a run's outcome, or None if the worker was told to stop."""
+        worker = _workers.get(self) or _workers.setdefault(self, self._start())
+        assert worker.stdin and worker.stdout
+        with suppress(BrokenPipeError):
+            worker.stdin.write(encode(settings))
+            worker.stdin.flush()
+        if outcome := decode(worker.stdout.readline(), [Outcome], "a worker"):
+            return outcome
+        with suppress(subprocess.TimeoutExpired):
+            worker.wait(timeout=5)
+        stop_workers()
+        status = worker.returncode
+        cause = {-int(own): own.name for own in signal.Signals}.get(status, f"exit status {status}")
+        return None if cause in _ASKED_TO_STOP else Outcome("failed", f"the worker died ({cause})")
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        arguments = [json.dumps(self.import_path), self.store.folder, *self.folders]
+        return subprocess.Popen(
+            [sys.executable, "-P", "-c", _START, *map(str, arguments)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _ONE_THREAD,
+        )
+
+
+def stop_workers() -> None:
+    """End the workers that this process started."""
+    while _workers:
+        _, worker = _workers.popitem()
+        with suppress(BrokenPipeError), worker:
+            worker.kill()
+
+
+def join_pool(parent: int) -> None:
+    """Prepare a process of joblib's pool: it leaves Ctrl-C to `parent`, and ends with it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_follow, args=(parent, True), daemon=True).start()
+
+
+def is_running(process: int) -> bool:
+    """Return whether a process of this machine exists and has not ended."""
+    try:
+        os.kill(process, 0)
+        status = Path(f"/proc/{process}/stat")
+        return not status.exists() or status.read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+def _follow(parent: int, is_own: bool = False) -> None:
+    while os.getppid() == parent if is_own else is_running(parent):
+        time.sleep(0.2)
+    for worker in list(_workers.values()):
+        worker.terminate()
+    os._exit(1)

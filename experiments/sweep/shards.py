@@ -1,0 +1,73 @@
+"""Deal runs into shards, one per Hydra job, so that all workers finish together.
+
+Nobody knows beforehand what an algorithm costs, so every shard gets an even mix of them. Only
+the size of each run's problem is estimated.
+"""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from experiments.store.records import Record, Settings
+
+_MOST_ROUNDS = 8
+_SECONDS_PER_OPERATION_PAIR = 2e-5
+_SECONDS_PER_DECODED_OPERATION = 3e-8
+_OVERHEAD_SECONDS = 0.02
+_LIGHTEST_SHARD_SECONDS = 0.5
+_SHARE_LEFT = {"early": 0.7, "late": 0.3, None: 1.0}
+
+
+def estimate(settings: Settings) -> float:
+    """Return a rough guess at the seconds that a run takes."""
+    free = settings.jobs * settings.machines * _SHARE_LEFT.get(settings.incidence, 1.0)
+    seconds = settings.max_seconds or _SECONDS_PER_OPERATION_PAIR * free**2
+    if settings.max_evaluations:
+        capped = _SECONDS_PER_DECODED_OPERATION * free * settings.max_evaluations
+        seconds = capped if settings.max_seconds is None else min(seconds, capped)
+    return _OVERHEAD_SECONDS + seconds
+
+
+def shrinking_shards(runs: Sequence[Record], workers: int) -> list[list[Record]]:
+    """Return shards for workers that each take the next when they are free.
+
+    Each round gives every worker a shard and takes half of the work that is left, heaviest runs
+    first. So there are few shards, and the last ones are light enough to even out any error.
+    """
+    if workers == 1:
+        return deal(runs, 1)
+    waiting = sorted(runs, key=lambda run: (-estimate(run.settings), run.run_id))
+    shards: list[list[Record]] = []
+    for rounds_left in reversed(range(_MOST_ROUNDS)):
+        costs = [estimate(run.settings) for run in waiting]
+        share = max(sum(costs) / 2, workers * _LIGHTEST_SHARD_SECONDS)
+        taken = 0
+        while taken < len(waiting) and (share > 0 or taken % workers or not rounds_left):
+            share -= costs[taken]
+            taken += 1
+        shards += deal(waiting[:taken], workers)
+        waiting = waiting[taken:]
+    return shards
+
+
+def deal(runs: Sequence[Record], count: int) -> list[list[Record]]:
+    """Return up to `count` shards that each have a like share of every algorithm and size.
+
+    Neighbouring shards begin with different algorithms. On a cold cache each worker then compiles
+    another one, and finds the rest compiled.
+    """
+    ordered = sorted(runs, key=lambda run: (_arm(run), -estimate(run.settings), run.run_id))
+    shards: list[list[Record]] = [[] for _ in range(min(count, len(ordered)))]
+    for position, run in enumerate(ordered):
+        lap, seat = divmod(position, len(shards))
+        shards[-1 - seat if lap % 2 else seat].append(run)
+    return [_rotated(shard, number) for number, shard in enumerate(shards)]
+
+
+def _arm(run: Record) -> tuple[str, str, str]:
+    return run.settings.algo, run.settings.protocol, run.settings.variant
+
+
+def _rotated(shard: list[Record], turns: int) -> list[Record]:
+    groups = [list(group) for _, group in groupby(shard, lambda run: run.settings.algo)]
+    turns %= len(groups)
+    return [run for group in groups[turns:] + groups[:turns] for run in group]
