@@ -1,0 +1,1 @@
+"""The layouts of the benchmark literature, in which jobs and machines are numbers."""

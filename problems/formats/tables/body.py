@@ -1,0 +1,90 @@
+"""Telling the rows of operations from the totals, notes and repeated headers among them."""
+
+import re
+from collections.abc import Mapping
+
+from problems.errors import InputError
+from problems.formats.messages import note, shown
+from problems.formats.numbers import is_number
+from problems.formats.tables.headers import Header
+from problems.formats.tables.sheet import Row, Sheet, is_blank
+
+_TOTAL = re.compile(r"\b((sub)?total(s|es)?|sum|suma|makespan|average|promedio)\b", re.IGNORECASE)
+_BARE_TOTAL = re.compile(r"\s*(grand |sub)?total(s|es| general)?:?\s*", re.IGNORECASE)
+_RULE = re.compile(r"[\s:=+-]*-{3}[\s:=+-]*")
+
+
+def body_rows(sheet: Sheet, header: Header, columns: Mapping[str, int]) -> list[Row]:
+    """Return the rows of operations, with a job that is named only on its first filled down."""
+    rows = sheet.rows[header.position + 1 :]
+    job, machine = columns["job"], columns["machine"]
+    time = columns.get("duration", columns.get("start", machine))
+    titles, width = header.row.cells, len(header.row.cells)
+    usual = max(width, min((len(row.cells) for row in rows[:20]), default=0))
+    kept: list[Row] = []
+    unnamed = False
+    for index, row in enumerate(rows):
+        place = row.cell(machine)
+        if is_blank(place) or is_blank(row.cell(job)) or str(place).lstrip()[:1] in "-:":
+            if _is_aside(sheet, rows, index, columns):
+                continue
+            unnamed = unnamed or is_blank(row.cell(job))
+        elif (place == titles[machine] and row.cell(time) == titles[time]) or (
+            str(row.cells[0]).startswith("# ") and not is_number(row.cell(time))
+        ):
+            continue
+        if sheet.delimiter and len(row.cells) > width:
+            _refuse_long(sheet, row, width, usual)
+        kept.append(row)
+    return _filled_down(kept, job) if unnamed else kept
+
+
+def _is_aside(sheet: Sheet, rows: list[Row], index: int, columns: Mapping[str, int]) -> bool:
+    """Return whether a row that lacks a job or a machine is not meant as an operation."""
+    row = rows[index]
+    filled = row.filled()
+    used = [role for role, column in columns.items() if not is_blank(row.cell(column))]
+    if not used or all(_RULE.fullmatch(str(cell)) for cell in filled):
+        return True
+    if "machine" in used and len(used) > 1:
+        return "job" not in used and bool(_BARE_TOTAL.fullmatch(str(row.cell(columns["machine"]))))
+    labels = [row.cell(column) for column in (0, *columns.values())]
+    if any(isinstance(cell, str) and _TOTAL.search(cell) for cell in labels):
+        return True
+    if str(filled[0]).startswith("# "):
+        return True
+    later = rows[index + 1 : index + 11]
+    if len(filled) > 1 or len(later) == 10 or any(len(other.filled()) > 1 for other in later):
+        return False
+    apart = any(
+        rows[earlier].number - rows[earlier - 1].number > 1 and len(rows[earlier].filled()) == 1
+        for earlier in range(max(index - 10, 1), index + 1)
+    )
+    if not apart and len(str(filled[0]).split()) < 4:
+        return False
+    note(f"{sheet.place_of(row)}: {shown(filled[0])} is taken as a footnote, and left out")
+    return True
+
+
+def _refuse_long(sheet: Sheet, row: Row, width: int, usual: int) -> None:
+    """An unquoted decimal comma moves the later cells along, even if the last of them is blank."""
+    moved = sheet.delimiter == "," and len(row.cells) > usual and is_number(row.cells[width - 1])
+    if (moved and is_number(row.cells[width - 2])) or not all(map(is_blank, row.cells[width:])):
+        raise InputError(
+            f"{sheet.place_of(row)}: {len(row.cells)} cells, but the header has {width}. "
+            f"Put quotes around a name or a number that has {sheet.delimiter!r} in it"
+        )
+
+
+def _filled_down(rows: list[Row], job: int) -> list[Row]:
+    """Fill blanks only if no job is named twice. Otherwise a blank is a slip, to be reported."""
+    named = [row.cell(job) for row in rows if not is_blank(row.cell(job))]
+    if len(set(named)) < len(named):
+        return rows
+    filled, name = [], None
+    for row in rows:
+        if is_blank(row.cell(job)) and job < len(row.cells):
+            row = Row(row.number, [*row.cells[:job], name, *row.cells[job + 1 :]])
+        name = row.cell(job)
+        filled.append(row)
+    return filled
