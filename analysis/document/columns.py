@@ -1,0 +1,42 @@
+"""Turn a table's data into the text that readers see."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from analysis.statistics.bootstrap import Estimate
+from analysis.wording import number
+
+Format = int | Callable[[Any], str]
+
+
+def estimate_columns(name: str, estimate: Estimate) -> dict[str, float]:
+    """Return an estimate as the columns `name`, `name_low` and `name_high`."""
+    return dict(zip((name, f"{name}_low", f"{name}_high"), estimate, strict=True))
+
+
+def estimate_in(row: Mapping[str, Any], name: str) -> Estimate:
+    """Return the estimate that `estimate_columns` put in a row."""
+    return Estimate(row[name], row[f"{name}_low"], row[f"{name}_high"])
+
+
+def for_readers(
+    data: pd.DataFrame, columns: Mapping[str, tuple[str, Format]], signed: bool = False
+) -> pd.DataFrame:
+    """Return some columns as text, each given a heading, and its digits or a way to print it.
+
+    A column that has an interval beside it is shown with that interval.
+    """
+    rows = data.to_dict("records")
+
+    def cell(row: Mapping[str, Any], name: str, style: Format) -> str:
+        if not isinstance(style, int):
+            return style(row[name])
+        if f"{name}_low" in row:
+            return estimate_in(row, name).text(style, signed)
+        return number(row[name], style)
+
+    return pd.DataFrame(
+        {head: [cell(row, name, style) for row in rows] for name, (head, style) in columns.items()}
+    )

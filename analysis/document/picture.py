@@ -1,0 +1,40 @@
+"""A figure of the report, drawn only when it is needed."""
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from matplotlib import style
+from matplotlib.figure import Figure
+
+from analysis.figures.style import PAPER
+
+# Without dates and versions, the same runs give the same bytes.
+_OPTIONS: dict[str, dict] = {
+    "png": {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 4}},
+    "pdf": {"metadata": {"CreationDate": None, "Creator": None, "Producer": None}},
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure: the stem of its files, its caption, and the function that draws it."""
+
+    name: str
+    caption: str
+    draw: Callable[[], Figure]
+
+    def render(self, formats: Sequence[str] = ("png", "pdf")) -> dict[str, bytes]:
+        """Return the file's content in each format, laying the figure out once."""
+        files = {}
+        with style.context(["default", PAPER]), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+            figure = self.draw()
+            if engine := figure.get_layout_engine():
+                engine.execute(figure)
+                figure.set_layout_engine(None)
+            for suffix in formats:
+                figure.savefig(buffer := io.BytesIO(), format=suffix, **_OPTIONS[suffix])
+                files[suffix] = buffer.getvalue()
+        return files

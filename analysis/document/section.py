@@ -1,0 +1,53 @@
+"""One topic of the report."""
+
+from dataclasses import dataclass, field
+
+from analysis.document.escaping import for_markdown
+from analysis.document.html import render_section
+from analysis.document.picture import Picture
+from analysis.document.table import Table
+
+
+@dataclass
+class Section:
+    """What the runs say on one topic. In a notebook it displays itself.
+
+    Attributes
+    ----------
+    method
+        How the results were reached, and how to read them.
+    findings
+        The results, in plain sentences.
+    notes
+        What could not be computed, or calls for care.
+    tables, pictures
+        Each by its name.
+    """
+
+    title: str
+    method: str = ""
+    findings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    tables: dict[str, Table] = field(default_factory=dict)
+    pictures: dict[str, Picture] = field(default_factory=dict)
+
+    def add(self, part: Table | Picture) -> None:
+        """Append a table or a picture."""
+        if isinstance(part, Table):
+            self.tables[part.name] = part
+        else:
+            self.pictures[part.name] = part
+
+    def markdown(self) -> str:
+        """Return the findings, method, tables and notes as Markdown, without a heading."""
+        blocks = [
+            "".join(f"- {for_markdown(finding)}\n" for finding in self.findings),
+            *(f"{for_markdown(text)}\n" for text in [self.method] if text),
+            *(table.markdown() for table in self.tables.values()),
+            *(f"{for_markdown(note)}\n" for note in self.notes),
+        ]
+        return "\n".join(filter(None, blocks))
+
+    def _repr_html_(self) -> str:
+        images = {name: part.render(["png"])["png"] for name, part in self.pictures.items()}
+        return render_section(self, images)

@@ -1,0 +1,1 @@
+"""The plots. Each draws on the `ax` that it is given."""

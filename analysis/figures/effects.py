@@ -1,0 +1,61 @@
+"""Plots that go with the ANOVA: effects of the factors, and residuals."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy import stats
+
+from analysis.design import FACTORS
+from analysis.figures.style import Look, label
+
+_GAP_BETWEEN_FACTORS = 1.0
+
+
+def plot_effects(ax: Axes, means: pd.DataFrame, looks: Mapping[str, Look]) -> None:
+    """Draw the mean of each column at each level of each factor. Rows are scenarios."""
+    means = means.sort_index(level="treatment")
+    places: list[float] = []
+    pieces, ticks = [], {}
+    for factor in FACTORS:
+        levels = means.groupby(factor, sort=False).mean()
+        start = max(ticks, default=0) + _GAP_BETWEEN_FACTORS
+        own = start + np.arange(len(levels))
+        ticks |= dict(zip(own, map(label, levels.index), strict=True))
+        places += [*own, np.nan]
+        pieces += [levels.to_numpy(), np.full((1, means.shape[1]), np.nan)]
+    for name, values in zip(means.columns, np.vstack(pieces).T, strict=True):
+        ax.plot(places, values, **looks[name]._asdict())
+    ax.set_xticks(list(ticks), list(ticks.values()))
+    ax.set_xlim(min(ticks) - 0.4, max(ticks) + 0.4)
+    ax.locator_params(axis="y", nbins=4)
+
+
+def plot_normal_quantiles(
+    ax: Axes, residuals: Mapping[str, pd.DataFrame], looks: Mapping[str, Look]
+) -> None:
+    """Draw each model's standardised residuals against the quantiles of the normal law."""
+    for name, own in residuals.items():
+        expected, observed = stats.probplot(_standardised(own), fit=False)
+        _dots(ax, expected, observed, looks[name])
+    ax.axline((0, 0), slope=1, color="0.3", linewidth=0.8)
+    ax.set_xlabel("Normal quantile")
+
+
+def plot_residuals(
+    ax: Axes, residuals: Mapping[str, pd.DataFrame], looks: Mapping[str, Look]
+) -> None:
+    """Draw each model's standardised residuals against its fitted values."""
+    for name, own in residuals.items():
+        _dots(ax, own["fitted"].to_numpy(), _standardised(own), looks[name])
+    ax.axhline(0, color="0.3", linewidth=0.8)
+
+
+def _standardised(residuals: pd.DataFrame) -> np.ndarray:
+    values = residuals["residual"].to_numpy()
+    return values / np.sqrt(np.mean(values**2))
+
+
+def _dots(ax: Axes, x: np.ndarray, y: np.ndarray, look: Look) -> None:
+    ax.plot(x, y, look.marker, color=look.color, markersize=2.8, markeredgewidth=0, alpha=0.7)

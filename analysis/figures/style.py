@@ -1,0 +1,94 @@
+"""The look that all figures share: sized for a page, and legible without colour."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from analysis.document.escaping import for_plot
+
+PAGE_WIDTH = 7.0
+PAPER: dict[str, Any] = {
+    "font.size": 8.5,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "0.3",
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.formatter.useoffset": False,
+    "grid.color": "0.9",
+    "grid.linewidth": 0.6,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4.5,
+    "legend.frameon": False,
+    "savefig.dpi": 200,
+    "pdf.fonttype": 42,
+}
+# Okabe and Ito's colours for colour-blind readers, without their yellow, which is faint on white.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = "os^DvPX<>*h"
+_DASHES = ("-", "--", "-.", ":")
+_CHARACTERS_ACROSS = 100
+_LEGEND_LINE_HEIGHT = 0.19
+
+
+class Look(NamedTuple):
+    """How one series is drawn."""
+
+    color: str
+    marker: str
+    linestyle: str
+
+
+def looks_for(names: Iterable[str]) -> dict[str, Look]:
+    """Give each series its own combination of colour, marker and dashes."""
+    return {
+        name: Look(*(choices[place % len(choices)] for choices in (_COLOURS, _MARKERS, _DASHES)))
+        for place, name in enumerate(names)
+    }
+
+
+def label(name: str, width: int = 80) -> str:
+    """Return a user's name for a figure: never mathematics, and wrapped if long."""
+    return for_plot(textwrap.fill(name, width))
+
+
+def panels(
+    rows: int,
+    columns: int,
+    height: float,
+    legend: Mapping[str, Look] | None = None,
+    key: str = "marker",
+    **shared: Any,
+) -> tuple[Figure, np.ndarray]:
+    """Return a page-wide figure and its grid of axes, with a legend below if there is one.
+
+    `key` says what the legend shows of each look: ``marker``, ``line`` or ``both``.
+    """
+    figure = Figure((PAGE_WIDTH, height), layout="constrained")
+    axes = figure.subplots(rows, columns, squeeze=False, **shared)
+    if legend:
+        labels = [label(name) for name in legend]
+        across = max(_CHARACTERS_ACROSS // (max(map(len, labels)) + 8), 1)
+        down = math.ceil(len(labels) / across)
+        lines = down + sum(text.count("\n") for text in labels)
+        figure.set_figheight(height + lines * _LEGEND_LINE_HEIGHT)
+        hidden = {"marker": {"linestyle": "none"}, "line": {"marker": "none"}}.get(key, {})
+        handles = [Line2D([], [], **(look._asdict() | hidden)) for look in legend.values()]
+        box = figure.legend(
+            handles, ["-"] * len(labels), loc="outside lower center", ncols=-(-len(labels) // down)
+        )
+        # Set afterwards, as older Matplotlib drops a label that starts with an underscore.
+        for text, name in zip(box.get_texts(), labels, strict=True):
+            text.set_text(name)
+    return figure, axes

@@ -1,0 +1,44 @@
+"""The plot of figures 29–38."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+
+from analysis.design import FACTORS, Measure
+from analysis.figures.style import Look, label
+
+
+def plot_treatments(
+    ax: Axes, runs: pd.DataFrame, measure: Measure, looks: Mapping[str, Look]
+) -> None:
+    """Draw the minimum, mean and maximum of the runs of each treatment, arms side by side."""
+    treatments = runs.drop_duplicates("treatment").sort_values("treatment")
+    count = len(looks)
+    sns.pointplot(
+        runs[["treatment", "arm", measure.column]],
+        x="treatment",
+        y=measure.column,
+        hue="arm",
+        order=list(treatments["treatment"]),
+        hue_order=list(looks),
+        palette=[look.color for look in looks.values()],
+        markers=[look.marker for look in looks.values()],
+        errorbar=("pi", 100),
+        dodge=min(0.26 * (count - 1), 0.8 * (count - 1) / count) or False,
+        capsize=min(0.1, 0.4 / count),
+        linestyle="none",
+        markersize=max(5.5 - 0.3 * count, 2),
+        markeredgewidth=0.6,
+        err_kws={"linewidth": 1.1 if count < 7 else 0.7},
+        legend=False,
+        ax=ax,
+    )
+    names = treatments[["treatment", *FACTORS]].astype(str).map(label).agg("\n".join, axis=1)
+    ax.set_xticks(range(len(names)), names)
+    for place in range(1, len(names), 2):
+        ax.axvspan(place - 0.5, place + 0.5, color="0.965", linewidth=0, zorder=0)
+    ax.tick_params(axis="x", length=0)
+    ax.set(xlabel="Treatment: size, incidence, duration", ylabel=measure.label)
+    ax.set_xlim(-0.5, len(names) - 0.5)

@@ -1,0 +1,86 @@
+"""From a table of runs to the files of the report."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from analysis.document.html import render_page, render_section
+from analysis.report.folder import replace_report
+from analysis.report.outline import Chapter, outline
+from analysis.runs import normalized, tidy
+from analysis.wording import counted, listed
+
+
+def write_report(runs: pd.DataFrame, out: Path, traces: pd.DataFrame | None = None) -> list[str]:
+    """Write ``figures/``, ``tables/`` and ``report.html`` under `out`.
+
+    The same runs give the same files. Those of an earlier report are replaced or removed, and any
+    others are left alone.
+
+    Parameters
+    ----------
+    runs
+        A row per run. Sentences in ``runs.attrs["notes"]`` are shown with the findings.
+    traces
+        The best makespan so far of each run, for convergence curves.
+
+    Returns
+    -------
+    list of str
+        The findings in plain sentences, and then what could not be computed.
+    """
+    finished = tidy(runs)
+    chapters = outline(finished, traces)
+    leading = [chapter.section for chapter in chapters if chapter.headline]
+    findings = [sentence for section in leading for sentence in section.findings]
+    notes = _failures(normalized(runs))
+    if finished.empty:
+        findings = ["There are no finished runs, so there is nothing to report."]
+    else:
+        notes += dict.fromkeys(sentence for section in leading for sentence in section.notes)
+    provenance = [str(note) for note in runs.attrs.get("notes", ())]
+
+    files: dict[str, bytes | str] = {}
+    rendered = [(chapter.section.title, _render(chapter, files)) for chapter in chapters]
+    sections = [(title, html) for title, html in rendered if html]
+    files["report.html"] = render_page(_scope(finished), findings, provenance + notes, sections)
+    replace_report(Path(out), files)
+    return findings + provenance + notes
+
+
+def _render(chapter: Chapter, files: dict[str, bytes | str]) -> str:
+    """Add a chapter's files to `files`, and return its HTML: none if it has nothing to show."""
+    section, images = chapter.section, {}
+    for name, table in section.tables.items():
+        stem = f"tables/{chapter.folder}{name}"
+        files[f"{stem}.csv"] = table.csv()
+        files[f"{stem}.md"] = table.markdown()
+        files[f"{stem}.tex"] = table.latex()
+    for name, picture in section.pictures.items():
+        formats = picture.render()
+        files |= {f"figures/{chapter.folder}{name}.{suffix}": formats[suffix] for suffix in formats}
+        images[name] = formats["png"]
+    if images or any(table.rows for table in section.tables.values()):
+        return render_section(section, images, chapter.folder)
+    return ""
+
+
+def _failures(runs: pd.DataFrame) -> list[str]:
+    failed = runs[~runs["finished"]]
+    if failed.empty:
+        return []
+    by_algo = [f"{count:,} of {algo}" for algo, count in failed.groupby("algo").size().items()]
+    errors = failed.loc[failed["error"] != "", "error"]
+    cause = f" The commonest error: {errors.mode()[0].splitlines()[0][:200]}" if len(errors) else ""
+    return [
+        f"{len(failed):,} of {counted(len(runs), 'run')} failed and are left out: "
+        f"{listed(by_algo)}.{cause}"
+    ]
+
+
+def _scope(runs: pd.DataFrame) -> str:
+    return " ".join(
+        f"{str(study).capitalize()} study, {protocol} protocol: {counted(len(own), 'run')} of "
+        f"{counted(own['arm'].nunique(), 'arm')} on {counted(own['instance'].nunique(), 'instance')}."
+        for (study, protocol), own in runs.groupby(["study", "protocol"], sort=False)
+    )

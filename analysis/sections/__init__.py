@@ -1,0 +1,1 @@
+"""The topics of the report. Each takes a table of runs and returns a `Section`."""

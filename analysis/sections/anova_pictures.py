@@ -1,0 +1,86 @@
+"""The figures that go with the ANOVA: main effects, interactions and residuals."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from analysis.design import REPAIR_MEASURES, Measure, in_study_order, spoken
+from analysis.document.picture import Picture
+from analysis.figures.effects import plot_effects, plot_normal_quantiles, plot_residuals
+from analysis.figures.style import label, looks_for, panels
+from analysis.statistics.split_plot import SplitPlot
+
+Model = tuple[str, Measure]
+
+
+def anova_pictures(
+    means: Mapping[Model, pd.DataFrame], fits: Mapping[Model, SplitPlot], arms: Sequence[str]
+) -> Iterator[Picture]:
+    """Yield the figures that these models allow, given the scenario means that each fitted."""
+    if any(len(table.index.unique("treatment")) > 1 for table in means.values()):
+        yield Picture(
+            "main_effects",
+            "Main effects: the mean at each level of size, incidence and duration, over all arms.",
+            partial(_main_effects, means),
+        )
+        if len(arms) > 1:
+            yield Picture(
+                "interactions",
+                "The algorithm against size, incidence and duration. The distance between lines is "
+                "its main effect, and lines that are not parallel show an interaction.",
+                partial(_interactions, means, arms),
+            )
+    if any(fit.residuals for fit in fits.values()):
+        yield Picture(
+            "residuals",
+            "Standardised residuals of each model's finest stratum. They follow the diagonal if "
+            "they are normal (left), and form an even band if their variance is constant (right).",
+            partial(_residuals, fits),
+        )
+
+
+def _disruptions(models: Mapping[Model, object]) -> list[str]:
+    return in_study_order(disruption for disruption, _ in models)
+
+
+def _main_effects(means: Mapping[Model, pd.DataFrame]) -> Figure:
+    looks = looks_for(map(spoken, _disruptions(means)))
+    figure, axes = panels(1, 2, 2.8, looks, "both")
+    for ax, measure in zip(axes[0], REPAIR_MEASURES, strict=True):
+        columns = {
+            spoken(disruption): table.mean(axis=1).droplevel("disruption")
+            for (disruption, own), table in means.items()
+            if own == measure
+        }
+        if columns:
+            plot_effects(ax, pd.DataFrame(columns), looks)
+        ax.set_ylabel(measure.label)
+    return figure
+
+
+def _interactions(means: Mapping[Model, pd.DataFrame], arms: Sequence[str]) -> Figure:
+    looks, disruptions = looks_for(arms), _disruptions(means)
+    figure, axes = panels(len(disruptions), 2, 0.4 + 1.45 * len(disruptions), looks, "both")
+    for (disruption, measure), table in means.items():
+        ax = axes[disruptions.index(disruption), REPAIR_MEASURES.index(measure)]
+        plot_effects(ax, table, looks)
+        ax.set(title=label(spoken(disruption).capitalize()), ylabel=measure.symbol)
+    return figure
+
+
+def _residuals(fits: Mapping[Model, SplitPlot]) -> Figure:
+    looks = looks_for(map(spoken, _disruptions(fits)))
+    figure, axes = panels(2, 2, 4.6, looks, sharey="row")
+    for (left, right), measure in zip(axes, REPAIR_MEASURES, strict=True):
+        residuals = {
+            spoken(disruption): [*fit.residuals.values()][-1]
+            for (disruption, own), fit in fits.items()
+            if own == measure and fit.residuals
+        }
+        plot_normal_quantiles(left, residuals, looks)
+        plot_residuals(right, residuals, looks)
+        left.set_ylabel(f"Standardised residual of {measure.symbol}")
+        right.set_xlabel(f"Fitted {measure.symbol}")
+    return figure

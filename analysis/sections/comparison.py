@@ -1,0 +1,69 @@
+"""All the repairs, compared pair by pair."""
+
+import math
+from functools import partial
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from analysis.arms import contenders, on_shared_scenarios, scenario_means
+from analysis.design import DEVIATION, EFFICIENCY, REPAIR_MEASURES, in_study_order, spoken
+from analysis.document.columns import for_readers
+from analysis.document.picture import Picture
+from analysis.document.section import Section
+from analysis.document.table import Table
+from analysis.figures.curves import plot_tradeoff
+from analysis.figures.style import label, looks_for, panels
+from analysis.sections.progress import add_progress
+from analysis.sections.ranking import add_rank_tests
+from analysis.summary import SUMMARY_COLUMNS, summarize_repairs
+
+_METHOD = (
+    "Scenarios of one instance are not independent, so the tests average over seeds and scenarios "
+    "and take the instance as their unit."
+)
+
+
+def comparison(
+    runs: pd.DataFrame, protocol: str | None = None, traces: pd.DataFrame | None = None
+) -> Section:
+    """Compare the repairs: rank tests, E against D and, given traces, convergence."""
+    section = Section("The repairs compared")
+    chosen = contenders(runs, protocol).dropna(subset=[EFFICIENCY.column, DEVIATION.column])
+    shared, notes = on_shared_scenarios(chosen)
+    if shared.empty:
+        return section
+    section.notes = [f"In comparing repairs, {note}." for note in notes]
+    disruptions = in_study_order(shared["disruption"])
+    scopes = {"all": shared} if len(disruptions) > 1 else {}
+    scopes |= {name: shared[shared["disruption"] == name] for name in disruptions}
+    summaries = {scope: summarize_repairs(own) for scope, own in scopes.items()}
+    data = pd.concat(summaries, names=["disruption"]).reset_index(0).reset_index(drop=True)
+    shown = for_readers(data, {"disruption": ("Disruption", spoken), **SUMMARY_COLUMNS})
+    section.add(Table("means", "Means by disruption [95% interval].", data, shown))
+    caption = "Mean E against mean D, with 95% intervals. The upper left is best."
+    section.add(Picture("tradeoff", caption, partial(_tradeoff, data)))
+    if shared["arm"].nunique() > 1:
+        section.method = _METHOD
+        add_rank_tests(section, {m: scenario_means(shared, m.column) for m in REPAIR_MEASURES})
+    else:
+        section.notes.append("With one arm there are no paired tests.")
+    add_progress(section, shared, traces, "convergence", "the least found in its scenario")
+    return section
+
+
+def _tradeoff(data: pd.DataFrame) -> Figure:
+    looks, groups = looks_for(data["algorithm"].unique()), data.groupby("disruption", sort=False)
+    columns = min(groups.ngroups, 3)
+    rows = math.ceil(groups.ngroups / columns)
+    figure, axes = panels(rows, columns, 1 + 1.9 * rows, looks)
+    for ax, (scope, own) in zip(axes.flat, groups, strict=False):
+        plot_tradeoff(ax, own, looks)
+        ax.set_title("All disruptions" if scope == "all" else label(spoken(scope).capitalize()))
+    for ax in axes[:, 0]:
+        ax.set_ylabel(EFFICIENCY.label)
+    for ax in axes.flat[max(groups.ngroups - columns, 0) :]:
+        ax.set_xlabel(DEVIATION.label)
+    for ax in axes.flat[groups.ngroups :]:
+        ax.remove()
+    return figure

@@ -1,0 +1,154 @@
+"""Wilcoxon's and Friedman's tests, as both studies report them."""
+
+from collections.abc import Mapping
+from functools import partial
+from itertools import combinations
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from analysis.design import ALPHA, Measure, in_study_order, spoken
+from analysis.document.columns import Format, estimate_columns, for_readers
+from analysis.document.picture import Picture
+from analysis.document.section import Section
+from analysis.document.table import Table
+from analysis.figures.ranks import plot_critical_difference
+from analysis.figures.style import panels
+from analysis.statistics.bootstrap import mean_estimate
+from analysis.statistics.rank_tests import Ranking, friedman, holm, signed_rank
+from analysis.wording import counted, listed, number, p_value
+
+_MOST_ARMS_BY_DISRUPTION = 6
+_LEAST_INSTANCES = 6  # With fewer, the two-sided signed-rank test cannot reach 0.05.
+
+
+def add_rank_tests(
+    section: Section, means: Mapping[Measure, pd.DataFrame], prefix: str = ""
+) -> None:
+    """Add the tests of the scenario means of two or more arms. `prefix` starts each file name."""
+    section.add(pairs := _wilcoxon(means, prefix))
+    overall = pairs.data[pairs.data["scope"] == "all"]
+    if (instances := overall["instances"].max()) < _LEAST_INSTANCES:
+        section.notes.append(
+            f"With {counted(instances, 'instance')}, no paired test can reach p < {ALPHA}, and "
+            "intervals are too narrow or missing."
+        )
+    else:
+        section.findings += [
+            _on_pairs(measure, overall[overall["measure"] == measure.column]) for measure in means
+        ]
+    found = {measure: friedman(own, measure.higher_is_better) for measure, own in means.items()}
+    rankings = {measure: ranking for measure, ranking in found.items() if ranking}
+    for measure, own in means.items():
+        if measure in rankings:
+            section.findings.append(_on_ranks(measure, rankings[measure]))
+        elif own.shape[1] > 2:
+            section.notes.append(
+                f"There is no Friedman test of {measure.symbol}, which needs two instances and "
+                "some difference between the arms."
+            )
+    if rankings:
+        section.add(_friedman(rankings, prefix))
+        caption = (
+            "Mean ranks over instances, the best on the left. A bar joins arms that Nemenyi's test "
+            f"does not separate at {ALPHA}, or all of them if Friedman's test finds no difference."
+        )
+        section.add(Picture(f"{prefix}critical_difference", caption, partial(_diagram, rankings)))
+
+
+def _wilcoxon(means: Mapping[Measure, pd.DataFrame], prefix: str) -> Table:
+    rows = []
+    for measure, table in means.items():
+        scopes, disruptions = {"all": table}, in_study_order(table.index.unique("disruption"))
+        if len(disruptions) > 1 and table.shape[1] <= _MOST_ARMS_BY_DISRUPTION:
+            scopes |= {name: table.loc[[name]] for name in disruptions}
+        for scope, own in scopes.items():
+            for first, second in combinations(own.columns, 2):
+                difference = own[first] - own[second]
+                rows.append(
+                    {"measure": measure.column, "scope": scope, "first": first, "second": second}
+                    | estimate_columns("difference", mean_estimate(difference))
+                    | signed_rank(difference)._asdict()
+                )
+    data = pd.DataFrame(rows)
+    data["p_holm"] = data.groupby("measure")["p"].transform(holm)
+    columns: dict[str, tuple[str, Format]] = {
+        "measure": ("Measure", {measure.column: measure.symbol for measure in means}.__getitem__),
+        "scope": ("Scenarios", spoken),
+        "first": ("First", str),
+        "second": ("Second", str),
+        "instances": ("Instances", 0),
+        "difference": ("First − second", 2),
+        "rank_biserial": ("Rank-biserial r", 2),
+        "p": ("p", p_value),
+        "p_holm": ("Holm's p", p_value),
+    }
+    caption = "Paired Wilcoxon tests over instances. Holm's correction covers each measure's rows."
+    return Table(f"{prefix}wilcoxon", caption, data, for_readers(data, columns, signed=True))
+
+
+def _friedman(rankings: Mapping[Measure, Ranking], prefix: str) -> Table:
+    columns: dict[str, tuple[str, Format]] = {
+        "measure": ("Measure", {m.column: m.symbol for m in rankings}.__getitem__),
+        "algorithm": ("Algorithm", str),
+        "mean_rank": ("Mean rank", 2),
+        "instances": ("Instances", 0),
+        "chi_square": ("χ²", 1),
+        "p": ("p", p_value),
+        "kendall_w": ("Kendall's W", 2),
+        "critical_difference": ("Critical difference", 2),
+    }
+    rows = [
+        (measure.column, arm, rank, *ranking[1:])
+        for measure, ranking in rankings.items()
+        for arm, rank in ranking.mean_ranks.items()
+    ]
+    data = pd.DataFrame(rows, columns=list(columns))
+    caption = "Mean ranks, and Friedman's test of each measure."
+    return Table(f"{prefix}friedman", caption, data, for_readers(data, columns))
+
+
+def _on_pairs(measure: Measure, pairs: pd.DataFrame) -> str:
+    opening = "By Wilcoxon's test with Holm's correction,"
+    clear = pairs[pairs["p_holm"] < ALPHA]
+    if len(pairs) != 1:
+        return f"{opening} {len(clear)} of {len(pairs)} pairs of arms differ in {measure.symbol}."
+    pair = pairs.iloc[0]
+    first, second = pair["first"], pair["second"]
+    if clear.empty:
+        return f"{opening} {first} and {second} do not clearly differ in {measure.symbol}."
+    if (pair["rank_biserial"] > 0) != measure.higher_is_better:
+        first, second = second, first
+    return (
+        f"{opening} {first} has a better {measure.symbol} than {second} ({_p(pair['p_holm'])}, "
+        f"rank-biserial r = {abs(pair['rank_biserial']):.2f})."
+    )
+
+
+def _on_ranks(measure: Measure, ranking: Ranking) -> str:
+    if ranking.p >= ALPHA:
+        return f"Friedman's test finds no difference in {measure.symbol} ({_p(ranking.p)})."
+    behind = ranking.mean_ranks.iloc[1:] - ranking.mean_ranks.iloc[0]
+    level = listed(behind.index[behind <= ranking.critical_difference])
+    return (
+        f"In {measure.symbol}, {ranking.mean_ranks.index[0]} ranks first (Friedman "
+        f"{_p(ranking.p)}), {f'but not clearly ahead of {level}' if level else 'clearly ahead of all'}."
+    )
+
+
+def _p(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {p_value(value)}"
+
+
+def _diagram(rankings: Mapping[Measure, Ranking]) -> Figure:
+    names = max((ranking.mean_ranks.index for ranking in rankings.values()), key=len)
+    lines = 1 + max(map(len, names)) // 30
+    figure, axes = panels(
+        len(rankings), 1, len(rankings) * (0.9 + len(names) * (0.07 + 0.07 * lines))
+    )
+    for ax, (measure, ranking) in zip(axes[:, 0], rankings.items(), strict=True):
+        plot_critical_difference(ax, ranking)
+        difference = number(ranking.critical_difference, 2)
+        ax.set_xlabel(f"Mean rank in {measure.symbol} (critical difference {difference})")
+        ax.xaxis.set_label_position("top")
+    return figure

@@ -1,0 +1,127 @@
+"""Whether the thesis's claims hold."""
+
+from collections import Counter
+
+import pandas as pd
+
+from analysis.arms import protocols, select
+from analysis.claims import (
+    LEAST_INSTANCES,
+    TIE,
+    Evidence,
+    predictive_evidence,
+    reactive_evidence,
+)
+from analysis.design import THESIS_PROTOCOL
+from analysis.document.columns import estimate_columns
+from analysis.document.section import Section
+from analysis.document.table import Table
+from analysis.runs import tidy
+from analysis.statistics.bootstrap import Estimate
+from analysis.wording import listed, number
+
+_RULE = (
+    "A claim holds if our figure is as favourable to the thesis as the published one, allowing for "
+    "its rounding. It is compatible if our figure falls short but its 95% interval does not, and "
+    "it fails if the whole interval falls short. Treatment means closer than "
+    f"{TIE} are a tie. Under the published protocol only TGA has a stability factor and each "
+    "algorithm stops by its own rule; under matched, both get the same factor and evaluations."
+)
+_PARTIAL = (
+    f"A claim is not judged unless the runs cover it: at least {LEAST_INSTANCES} instances in each "
+    "treatment that it speaks of, or all 77 benchmarks (with five seeds, for their best). The "
+    "figures of such a claim describe only what was run."
+)
+
+
+def verdict(runs: pd.DataFrame) -> Section:
+    """Set each published claim beside our figure and its interval, under each protocol.
+
+    Only runs of `tga` and `ga` with their default settings count, and of `tga` without `justify`
+    on the benchmarks.
+    """
+    runs = tidy(runs)
+    found: dict[str, dict[str, Evidence]] = {}
+    for study, weigh in (("reactive", reactive_evidence), ("predictive", predictive_evidence)):
+        for protocol in protocols(runs, study):
+            for evidence in weigh(select(runs, study, protocol)):
+                found.setdefault(protocol, {})[evidence.claim.key] = evidence
+    section = Section("The verdict on the thesis")
+    if not found:
+        section.notes.append(
+            "There is no verdict on the thesis, which needs tga and ga with their default settings "
+            "on the same scenarios, or tga on its benchmarks."
+        )
+        return section
+    section.method = _RULE
+    for protocol, evidence_by_key in found.items():
+        section.findings += _sentences(protocol, evidence_by_key)
+    section.add(_table(found))
+    if (section.tables["verdict"].data["verdict"] == "not judged").any():
+        section.notes.append(_PARTIAL)
+    return section
+
+
+def _sentences(protocol: str, found: dict[str, Evidence]) -> list[str]:
+    sentences = []
+    if "lead_e" in found and "lead_d" in found:
+        efficiency, deviation = found["lead_e"], found["lead_d"]
+        scope = "" if efficiency.complete else ", on the part of the study that was run"
+        sentences.append(
+            f"Under the {protocol} protocol{scope}, {_leader(efficiency.estimate, 'E', 'TGA', 'GA')}"
+            f" and {_leader(deviation.estimate, 'D', 'GA', 'TGA')}. TGA minus GA is "
+            f"{efficiency.estimate.text(2, True)} in mean E (published: "
+            f"{number(efficiency.claim.published, 1, True)}) and {deviation.estimate.text(1, True)}"
+            f" in mean D (published: {number(deviation.claim.published, 0)})."
+        )
+    if "tga_gap" in found and found["tga_gap"].complete:
+        gap, reached = found["tga_gap"], found["tga_reached"]
+        sentence = (
+            f"On the 77 benchmarks{'' if protocol == THESIS_PROTOCOL else f' ({protocol})'}, TGA's "
+            f"mean gap in percent is {gap.estimate.text(2)} (published: {gap.claim.published}), "
+            f"and it meets the best known makespan on {reached.estimate.value:.0f} (published: "
+            f"{reached.claim.published})."
+        )
+        if "text_gap" in found and found["text_gap"].complete:
+            sentence += (
+                " Without justification, which the thesis does not describe, the gap is "
+                f"{found['text_gap'].estimate.text(2)}."
+            )
+        sentences.append(sentence)
+    tally = Counter(evidence.verdict for evidence in found.values())
+    if judged := len(found) - tally["not judged"]:
+        verbs = {"holds": ("holds", "hold"), "compatible": ("is compatible", "are compatible")}
+        verbs["fails"] = ("fails", "fail")
+        counts = [f"{tally[name]} {forms[tally[name] != 1]}" for name, forms in verbs.items()]
+        sentences.append(
+            f"Of the {judged} published figures judged under the {protocol} protocol, "
+            f"{listed(counts)}."
+        )
+    return sentences
+
+
+def _leader(difference: Estimate, symbol: str, if_positive: str, if_negative: str) -> str:
+    if not difference.excludes_zero:
+        return f"neither algorithm has a clearly better {symbol}"
+    return f"{if_positive if difference.value > 0 else if_negative} has the better {symbol}"
+
+
+def _table(found: dict[str, dict[str, Evidence]]) -> Table:
+    rows, shown = [], dict[str, dict[str, str]]()
+    for protocol, evidence_by_key in found.items():
+        for evidence in evidence_by_key.values():
+            claim = evidence.claim
+            rows.append(
+                {"claim": claim.text, "protocol": protocol, "published": claim.published}
+                | estimate_columns("ours", evidence.estimate)
+                | {"verdict": evidence.verdict}
+            )
+            figure = f"{'≥' if claim.at_least else '≤'} {claim.published:g}".replace("-", "−")
+            shown.setdefault(claim.key, {"Claim": claim.text, "Thesis": figure}).update(
+                {
+                    f"Ours ({protocol})": evidence.estimate.text(claim.digits),
+                    f"Verdict ({protocol})": evidence.verdict,
+                }
+            )
+    caption = "Each published figure, with the side that bears it out, and ours [95% interval]."
+    return Table("verdict", caption, pd.DataFrame(rows), pd.DataFrame([*shown.values()]).fillna(""))

@@ -1,0 +1,1 @@
+"""The statistics, as plain functions of tables. Nothing here draws or writes."""

@@ -1,0 +1,86 @@
+"""Percentile bootstrap intervals that resample whole instances.
+
+Scenarios of one instance are alike, so the instance is the unit. Small and large instances are
+resampled apart, as the design fixes how many there are of each.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from analysis.design import ALPHA
+from analysis.wording import number
+
+RESAMPLES = 5000
+_SEED = 2019
+_UNIT = ["size", "instance"]
+
+
+class Estimate(NamedTuple):
+    """A figure and its 95% interval, whose ends are NaN if there are too few instances."""
+
+    value: float
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, draws: np.ndarray) -> "Estimate":
+        """Summarise a statistic of `resampled_means`: that of the data, then of each resample."""
+        resampled = draws[1:][np.isfinite(draws[1:])]
+        if not len(resampled):
+            return cls(float(draws[0]), math.nan, math.nan)
+        low, high = np.quantile(resampled, [ALPHA / 2, 1 - ALPHA / 2])
+        return cls(float(draws[0]), float(low), float(high))
+
+    @property
+    def excludes_zero(self) -> bool:
+        """Whether the whole interval lies on one side of zero."""
+        return self.low > 0 or self.high < 0
+
+    def text(self, digits: int, signed: bool = False) -> str:
+        """Return ``value [low, high]``."""
+        value, low, high = (number(part, digits, signed) for part in self)
+        return f"{value} [{low}, {high}]" if low else value
+
+
+def resampled_means(values: pd.Series, cells: Sequence[str] = ()) -> np.ndarray:
+    """Return the mean of each cell (columns) in the data (row 0) and in each resample (the rest).
+
+    Parameters
+    ----------
+    values
+        One value per scenario, indexed by size, instance and `cells` at least.
+    cells
+        The index levels to take means by. With none, there is a single column.
+    """
+    grouped = values.dropna().groupby([*_UNIT, *cells])
+    sums, counts = grouped.sum(), grouped.count()
+    if cells:
+        sums, counts = (part.unstack(list(cells), fill_value=0) for part in (sums, counts))
+    weights = _weights(tuple(sums.groupby("size").size()))
+    totals, sizes = (
+        weights @ part.to_numpy(float).reshape(len(part), -1) for part in (sums, counts)
+    )
+    return np.divide(totals, sizes, out=np.full_like(totals, np.nan), where=sizes > 0)
+
+
+def mean_estimate(values: pd.Series) -> Estimate:
+    """Return the mean of one value per scenario, with its interval."""
+    if values.isna().all():
+        return Estimate(math.nan, math.nan, math.nan)
+    return Estimate.of(resampled_means(values)[:, 0])
+
+
+@lru_cache(maxsize=8)
+def _weights(strata: tuple[int, ...]) -> np.ndarray:
+    """Return how often each instance counts: once each, and then in every resample."""
+    as_observed = np.ones((1, sum(strata)))
+    if min(strata) < 2:
+        return as_observed
+    rng = np.random.default_rng(_SEED)
+    drawn = [rng.multinomial(size, np.full(size, 1 / size), RESAMPLES) for size in strata]
+    return np.vstack([as_observed, np.hstack(drawn)])

@@ -1,0 +1,39 @@
+"""Numbers and lists as they read in a sentence."""
+
+import math
+from collections.abc import Iterable
+
+_MOST_LISTED = 8
+
+
+def listed(names: Iterable[str]) -> str:
+    """Return ``a, b and c``, with a count in place of a long tail."""
+    words = list(names)
+    if len(words) > _MOST_LISTED:
+        words[_MOST_LISTED - 1 :] = [f"{len(words) - _MOST_LISTED + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    """Return ``1 run`` or ``2 runs``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def number(value: float, digits: int, signed: bool = False) -> str:
+    """Return a number to fixed digits, with a true minus sign and never a signed zero."""
+    if math.isnan(value):
+        return ""
+    sign = "" if round(value, digits) == 0 else "−" if value < 0 else "+" if signed else ""
+    return f"{sign}{abs(value):.{digits}f}"
+
+
+def significant(value: float) -> str:
+    """Return a number to about three significant digits, without an exponent."""
+    if not math.isfinite(value) or value == round(value):
+        return number(value, 0)
+    return number(value, min(max(2 - math.floor(math.log10(abs(value))), 0), 4))
+
+
+def p_value(value: float) -> str:
+    """Return a p-value as journals print it."""
+    return "<0.001" if value < 0.001 else number(value, 3)
