@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.compiled import Array, kernel
-from problems.decoding.justification import sort_by_start
+from problems.decoding.sorting import OPERATION, sort_by_start
 from problems.decoding.workspace import Decoder
 from problems.operations import Operations
 
@@ -54,7 +54,8 @@ def read_matrix(rows: Rows, decoder: Decoder, starts: Array, matrix: Array) -> N
     sort_by_start(decoder, starts)
     for machine in range(len(rows.fill)):
         rows.fill[machine] = rows.first[machine]
-    for operation in decoder.sorting[0]:
-        machine = np.uint32(rows.machine[np.uint32(operation)])
+    for position in range(len(matrix)):
+        operation = decoder.sorting[0, position] & OPERATION
+        machine = np.uint32(rows.machine[operation])
         matrix[rows.fill[machine]] = operation
         rows.fill[machine] += 1

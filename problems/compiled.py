@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import os
+import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -52,8 +53,8 @@ def _compile(function: Function, **options: bool) -> Function:
 
 
 def _digest(function: Callable[..., Any]) -> str:
-    """Hash the file of a kernel, and of every kernel that it can reach through imports."""
-    files, waiting = {__file__}, [function]
+    """Hash the file of a kernel, and of each kernel and named tuple that its imports reach."""
+    files, layouts, waiting = {__file__}, set(), [function]
     while waiting:
         current = waiting.pop()
         if current.__code__.co_filename not in files:
@@ -62,6 +63,9 @@ def _digest(function: Callable[..., Any]) -> str:
                 if type(value).__module__.startswith("numba.core"):
                     wrapped = getattr(value, "__wrapped__", None)
                     waiting += [wrapped] if inspect.isfunction(wrapped) else []
+                elif isinstance(value, type) and hasattr(value, "_fields"):
+                    layouts.add(getattr(sys.modules.get(value.__module__), "__file__", None) or "")
+    files |= layouts
     versions = f"{numba.__version__} {np.__version__}".encode()
     return hashlib.sha256(b"".join([versions, *sorted(map(_file_hash, files))])).hexdigest()[:16]
 

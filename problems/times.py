@@ -13,7 +13,7 @@ from problems.errors import InputError
 Time = float
 
 DECIMALS = 3
-MAX_TIME = 10**11
+MAX_TIME = 10**10
 
 
 def exact(value: float) -> Time:

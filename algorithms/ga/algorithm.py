@@ -72,7 +72,6 @@ class GeneticAlgorithm:
         population, makespans = evaluator.random_population(size, rng)
         following, following_makespans = np.empty_like(population), np.empty_like(makespans)
         parents, stream = np.empty(2 * bred, np.int64), make_stream(rng)
-        scratch = np.zeros(len(problem.operations.release) + problem.size + 1, np.int32)
         for generation in count():
             figures = statistics.compile([makespans])
             self.logbook.record(generation=generation, evaluations=budget.evaluations, **figures)
@@ -80,7 +79,7 @@ class GeneticAlgorithm:
                 break
             children = following[:bred]
             toolbox.select(makespans, parents, stream)
-            toolbox.mate(population, parents, children, scratch, stream)
+            toolbox.mate(population, parents, children, stream)
             toolbox.mutate(children, float(self.mutation_rate), stream)
             toolbox.evaluate(children, following_makespans[:bred])
             operators.copy_best(population, makespans, following[bred:], following_makespans[bred:])

@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from algorithms.randomness import random_below, random_bits, random_share
-from problems.compiled import Array, kernel
+from algorithms.ga.crossover import breed
+from algorithms.randomness import random_below, random_share
+from problems.compiled import Array, copy_into, kernel
 
 Operator = TypeVar("Operator", bound=Callable[..., Any])
 
@@ -30,39 +31,9 @@ def binary_tournament(makespans: Array, parents: Array, stream: Array) -> None:
 
 
 @whole_population
-@kernel
-def job_order_crossover(
-    population: Array, parents: Array, children: Array, scratch: Array, stream: Array
-) -> None:
-    """Breed each child from the next two `parents`, drawing each job with probability ½.
-
-    `scratch` has a row with one entry per job, followed by one more entry than there are genes.
-    """
-    jobs = len(scratch) - population.shape[1] - 1
-    drawn, others = scratch[:jobs], scratch[jobs:]
-    bits = np.uint64(0)
-    for child in range(len(children)):
-        for job in range(jobs):
-            bits = random_bits(stream) if job % 64 == 0 else bits >> np.uint64(1)
-            drawn[job] = bits & np.uint64(1)
-        first, second = population[parents[2 * child]], population[parents[2 * child + 1]]
-        cross(first, second, drawn, others, children[child])
-
-
-@kernel
-def cross(first: Array, second: Array, drawn: Array, others: Array, child: Array) -> None:
-    """Keep the `drawn` jobs' genes where `first` has them, and fill up in the order of `second`."""
-    count = 0
-    for position in range(len(second)):
-        gene = second[position]
-        others[np.uint64(count)] = gene
-        count += 1 - drawn[np.uint32(gene)]
-    count = 0
-    for position in range(len(first)):
-        gene, other = first[position], others[np.uint64(count)]
-        kept = drawn[np.uint32(gene)]
-        child[position] = other ^ ((gene ^ other) & -kept)
-        count += 1 - kept
+def job_order_crossover(population: Array, parents: Array, children: Array, stream: Array) -> None:
+    """Fill each row of `children` from the next two `parents`, which index `population`."""
+    breed(population, parents, children, stream)
 
 
 @whole_population
@@ -95,9 +66,7 @@ def copy_best(
     for index in range(len(makespans)):
         if makespans[index] < low or (makespans[index] == low and equals > 0):
             equals -= makespans[index] == low
-            source, target = population[index], survivors[slot]
-            for position in range(len(source)):
-                target[position] = source[position]
+            copy_into(survivors[slot], population[index])
             their_makespans[slot] = makespans[index]
             slot += 1
 

@@ -100,7 +100,6 @@ def _mate(
     population: Array,
     parents: Array,
     children: Array,
-    _scratch: Array,
     stream: Array,
 ) -> None:
     with _seeded(stream):

@@ -5,18 +5,20 @@ The kernels trust their chromosomes. `Problem.evaluate` is the checked way in.
 
 import numpy as np
 
-from problems.compiled import Array, inlined_kernel, kernel
-from problems.decoding.lanes import FULL, copy_rows, place_in_lanes
-from problems.decoding.workspace import FORWARD, MIRROR, NO_LANES, Decoder
+from problems.compiled import Array, copy_into, inlined_kernel, kernel
+from problems.decoding.gap_list import COUNT, FIRST, LONGEST, NEVER, append_gap, place_in_list
+from problems.decoding.lanes import FULL, LANES, TWICE, place_in_lanes
+from problems.decoding.workspace import FORWARD, LIST_LIMIT, MIRROR, Decoder
+from problems.vectors import pair_at, unlikely
 
-_OVERFLOW = -1
-_MISS_COST, _MISS_LIMIT = 8, 4096
+_SPILLED = 6
 
 
-@kernel
+@inlined_kernel
 def decode(decoder: Decoder, chromosome: Array, starts: Array) -> int:
     """Write each operation's start into `starts`, and return the makespan."""
-    return max(place_all(decoder, chromosome, starts, FORWARD, 0), decoder.fixed_makespan)
+    last_end = place_all(decoder, chromosome, starts, np.int64(FORWARD), np.int64(0))
+    return max(last_end, decoder.fixed_makespan)
 
 
 @kernel
@@ -30,114 +32,118 @@ def decode_population(decoder: Decoder, population: Array, starts: Array, makesp
 def place_all(
     decoder: Decoder, chromosome: Array, starts: Array, direction: int, deadline: int
 ) -> int:
-    """Decode forwards, or backwards from `deadline` in mirrored time. Return the last end.
-
-    The fewest lanes that usually do are tried first, then more, then the plain search.
-    """
-    tuning = decoder.tuning
-    lanes = tuning[0] if deadline <= MIRROR else NO_LANES
-    while True:
-        _rewind(decoder, direction, deadline)
-        if lanes == 16:
-            end = _place_in_lanes(decoder, chromosome, starts, direction, 16)
-        elif lanes == 32:
-            end = _place_in_lanes(decoder, chromosome, starts, direction, 32)
-        elif lanes == 64:
-            end = _place_in_lanes(decoder, chromosome, starts, direction, 64)
-        elif lanes == 128:
-            end = _place_in_lanes(decoder, chromosome, starts, direction, 128)
-        else:
-            return _place_plainly(decoder, chromosome, starts, direction)
-        if end != _OVERFLOW:
-            tuning[1] = max(tuning[1] - 1, 0)
-            return end
-        if lanes == tuning[0]:
-            tuning[1] += _MISS_COST * (1 + len(chromosome) // 1024) ** 2
-            if tuning[1] > _MISS_LIMIT:
-                tuning[0], tuning[1] = 2 * lanes, 0
-        lanes *= 2
+    """Decode forwards, or backwards from `deadline` in mirrored time. Return the last end."""
+    if decoder.fits_lanes[0] and deadline <= MIRROR:
+        last_end = _place_with_lanes(decoder, chromosome, starts, direction, deadline)
+        if last_end < FULL:
+            return last_end
+        decoder.fits_lanes[0] = False
+    return _place_without_lanes(decoder, chromosome, starts, direction, deadline)
 
 
 @inlined_kernel
-def _rewind(decoder: Decoder, direction: int, deadline: int) -> None:
-    for job in range(len(decoder.ready)):
-        if direction == FORWARD:
-            decoder.cursor[job], decoder.ready[job] = decoder.first[job], decoder.release[job]
-        else:
-            decoder.cursor[job], decoder.ready[job] = decoder.first[job + 1] - 1, MIRROR - deadline
-
-
-@inlined_kernel
-def _place_in_lanes(
-    decoder: Decoder, chromosome: Array, starts: Array, direction: int, lanes: int
+def _place_with_lanes(
+    decoder: Decoder, chromosome: Array, starts: Array, direction: int, deadline: int
 ) -> int:
-    gaps, steps, cursor, ready = (
-        decoder.lane_gaps,
-        decoder.lane_steps,
-        decoder.cursor,
-        decoder.ready,
-    )
-    if _latest(ready) >= FULL:
-        return _OVERFLOW
-    for machine in range(len(gaps)):
-        copy_rows(decoder.lane_template[direction], gaps, machine, lanes)
-    stride = 1 if direction == FORWARD else -1
-    for gene in chromosome:
-        job = np.uint32(gene)
+    jobs, steps, lanes = decoder.jobs, decoder.steps, decoder.lanes
+    for job in range(len(decoder.ready)):
+        operation, ready = _beginning(decoder, job, direction, deadline)
+        jobs[2 * job], jobs[2 * job + 1] = operation, ready * TWICE
+    copy_into(lanes, decoder.empty_lanes[direction])
+    _reset_lists(decoder, direction, decoder.empty_counts[0])
+
+    stride, position, size = 1 if direction == FORWARD else -1, 0, len(chromosome)
+    while True:
+        # The outer loop is for the few operations that need more than the lanes.
+        while position < size:
+            job = pair_at(jobs, chromosome[np.uint64(position)])
+            operation = job[0]
+            step = pair_at(steps, operation)
+            if unlikely(_is_crowded(lanes, step)) or unlikely(_may_fit_list(lanes, step, job)):
+                break
+            job[0] = operation + stride
+            starts[operation] = place_in_lanes(lanes, step, job, decoder.keep_empty)
+            position += 1
+        if position == size:
+            break
+        job = pair_at(jobs, chromosome[position])
+        operation = job[0]
+        job[0] = operation + stride
+        starts[operation] = _place_anywhere(decoder, operation, job)
+        position += 1
+
+    last_end = 0
+    for job in range(len(decoder.ready)):
+        last_end = max(last_end, jobs[2 * job + 1] & FULL)
+    return last_end
+
+
+@inlined_kernel
+def _place_anywhere(decoder: Decoder, operation: int, job: Array) -> int:
+    lanes, step = decoder.lanes, pair_at(decoder.steps, operation)
+    summary, duration = decoder.lists[decoder.machine[operation]], decoder.duration[operation]
+    if _is_crowded(lanes, step):
+        _spill(decoder.gaps, summary, lanes[step[0] :])
+    if duration <= summary[LONGEST] and _may_fit_list(lanes, step, job):
+        start = place_in_list(decoder.gaps, summary, job[1] & FULL, duration)
+        if start != NEVER:
+            job[1] = (start + duration) * TWICE
+            return start
+    return place_in_lanes(lanes, step, job, decoder.keep_empty)
+
+
+@inlined_kernel
+def _place_without_lanes(
+    decoder: Decoder, chromosome: Array, starts: Array, direction: int, deadline: int
+) -> int:
+    cursor, ready = decoder.cursor, decoder.ready
+    for job in range(len(ready)):
+        cursor[job], ready[job] = _beginning(decoder, job, direction, deadline)
+    _reset_lists(decoder, direction, decoder.empty_counts[1])
+    stride, last_end = 1 if direction == FORWARD else -1, -NEVER
+    for position in range(len(chromosome)):
+        job = np.uint32(chromosome[position])
         operation = cursor[job]
-        cursor[job] = operation + stride
-        machine, duration, shortest = steps[operation, 0], steps[operation, 1], steps[operation, 2]
-        end = place_in_lanes(gaps, machine, ready[job], duration, shortest, lanes)
-        ready[job] = end
-        starts[operation] = np.int64(end) - duration
-    for machine in range(len(gaps)):
-        if gaps[machine, 0, lanes - 1] != FULL:
-            return _OVERFLOW
-    last_end = _latest(ready)
-    return _OVERFLOW if last_end == FULL else last_end
+        summary, duration = decoder.lists[decoder.machine[operation]], decoder.duration[operation]
+        starts[operation] = place_in_list(decoder.gaps, summary, ready[job], duration)
+        cursor[job], ready[job] = operation + stride, starts[operation] + duration
+        last_end = max(last_end, ready[job])
+    return last_end
 
 
 @inlined_kernel
-def _place_plainly(decoder: Decoder, chromosome: Array, starts: Array, direction: int) -> int:
-    gaps, steps, count = decoder.gaps, decoder.steps, decoder.gap_count[1]
-    for machine in range(len(count)):
-        count[machine] = decoder.gap_count[0, machine]
-        for gap in range(decoder.gap_first[machine], decoder.gap_first[machine] + count[machine]):
-            gaps[gap, 0] = decoder.gap_template[direction, gap, 0]
-            gaps[gap, 1] = decoder.gap_template[direction, gap, 1]
-    stride = 1 if direction == FORWARD else -1
-    for job in chromosome:
-        operation = decoder.cursor[job]
-        decoder.cursor[job] = operation + stride
-        machine, duration, shortest = steps[operation, 0], steps[operation, 1], steps[operation, 2]
-        ready, first = decoder.ready[job], decoder.gap_first[machine]
-        gap = _first_fit(gaps, first, count[machine], ready, duration)
-        start = max(ready, gaps[gap, 0])
-        if start - gaps[gap, 0] >= shortest:
-            for later in range(first + count[machine], gap, -1):
-                gaps[later, 0], gaps[later, 1] = gaps[later - 1, 0], gaps[later - 1, 1]
-            count[machine] += 1
-            gaps[gap, 1] = start
-            gap += 1
-        gaps[gap, 0] = decoder.ready[job] = start + duration
-        starts[operation] = start
-    return _latest(decoder.ready)
+def _beginning(decoder: Decoder, job: int, direction: int, deadline: int) -> tuple[int, int]:
+    """Return a job's first operation in this direction, and when it is ready."""
+    if direction == FORWARD:
+        return decoder.first[job] + 0, decoder.release[job]
+    return decoder.first[job + 1] - 1, MIRROR - deadline
 
 
 @inlined_kernel
-def _first_fit(gaps: Array, gap: int, count: int, ready: int, duration: int) -> int:
-    while count > 1:
-        half = count // 2
-        gap += half * (gaps[np.uint64(gap + half - 1), 1] < ready + duration)
-        count -= half
-    while gaps[np.uint64(gap), 1] - gaps[np.uint64(gap), 0] < duration:
-        gap += 1
-    return gap
+def _reset_lists(decoder: Decoder, direction: int, counts: Array) -> None:
+    for machine in range(len(counts)):
+        first, count = decoder.lists[machine, FIRST], counts[machine]
+        decoder.lists[machine, COUNT], decoder.lists[machine, LONGEST] = count, NEVER * (count > 0)
+        for gap in range(first, first + count):
+            decoder.gaps[gap, 0] = decoder.empty_gaps[direction, gap, 0]
+            decoder.gaps[gap, 1] = decoder.empty_gaps[direction, gap, 1]
 
 
 @inlined_kernel
-def _latest(times: Array) -> int:
-    latest = 0
-    for index in range(len(times)):
-        latest = max(latest, times[index])
-    return latest
+def _is_crowded(lanes: Array, step: Array) -> bool:
+    return lanes[step[0] + np.uint32(LANES - 1)] != FULL
+
+
+@inlined_kernel
+def _may_fit_list(lanes: Array, step: Array, job: Array) -> bool:
+    return np.uint16(job[1]) < lanes[step[0] + np.uint32(LIST_LIMIT)]
+
+
+@inlined_kernel
+def _spill(gaps: Array, summary: Array, rows: Array) -> None:
+    """Free some lanes by moving a machine's earliest gaps to its list."""
+    for lane in range(_SPILLED):
+        append_gap(gaps, summary, np.int64(rows[lane]), np.int64(rows[LANES + lane]))
+    rows[LIST_LIMIT] = min(rows[LANES + _SPILLED - 1] + 1, FULL)
+    for lane in range(2 * LANES):
+        rows[lane] = rows[lane + _SPILLED] if lane % LANES + _SPILLED < LANES else FULL

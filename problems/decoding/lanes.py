@@ -1,7 +1,7 @@
-"""Gap search with vector instructions: one machine's idle gaps sit in two registers.
+"""Gap search with vector instructions: a machine's latest idle gaps sit in two registers.
 
-A machine's gaps are a row of starts and a row of ends, sorted, as 16-bit lanes. Unused lanes hold
-`FULL`. One comparison tests every gap at once, and as inserting ``x`` into a sorted row is
+The gaps are a row of starts and a row of ends, sorted, as 16-bit lanes. Unused lanes hold `FULL`.
+One comparison tests every gap at once, and as inserting ``x`` into a sorted row is
 ``min(row, max(row shifted by one lane, x))``, placing an operation takes no branch.
 
 The code is LLVM's portable vector form, which compiles to whatever the processor has.
@@ -13,99 +13,107 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-FULL = 65_535
-MAX_LANES = 128
+from problems.vectors import INDEX, call, has_feature, pick, spread, vector_at
 
-_LANE, _INDEX = ir.IntType(16), ir.IntType(32)
+FULL = 65_535
+LANES = 16
+TWICE = 65_537
+"""Times a time, this gives a 32-bit word with it in both halves, which loads straight into a row."""
+
+_LANE = ir.IntType(16)
+_ROW = ir.VectorType(_LANE, LANES)
+_WORDS = ir.VectorType(INDEX, LANES // 2)
 
 
 class _Rows:
-    """Emits code for the two rows of one machine in a ``[machine, 2, MAX_LANES]`` array."""
+    """Emits arithmetic on rows of unsigned lanes."""
 
-    def __init__(self, context: Any, builder: Any, kind: Any, array: Any, machine: Any, lanes: int):  # noqa: ANN204
-        self.builder, self.lanes = builder, lanes
-        self.vector = ir.VectorType(_LANE, lanes)
-        data = context.make_array(kind)(context, builder, array).data
-        self.starts = builder.gep(data, [builder.mul(machine, machine.type(2 * MAX_LANES))])
-        self.ends = builder.gep(self.starts, [_INDEX(MAX_LANES)])
+    def __init__(self, context: Any, builder: Any) -> None:
+        self.context, self.builder = context, builder
 
-    def load(self, row: Any) -> Any:
-        return self.builder.load(self.builder.bitcast(row, self.vector.as_pointer()), align=2)
+    def from_word(self, pointer: Any) -> Any:
+        words = spread(self.builder, self.builder.load(pointer), LANES // 2)
+        return self.builder.bitcast(words, _ROW)
 
-    def store(self, value: Any, row: Any) -> None:
-        self.builder.store(value, self.builder.bitcast(row, self.vector.as_pointer()), align=2)
-
-    def spread(self, value: Any) -> Any:
-        single = self.builder.insert_element(self.vector(None), value, _INDEX(0))
-        return self._shuffle(single, [0] * self.lanes)
-
-    def shifted(self, row: Any) -> Any:
-        """Move each lane up by one, with a zero in the first."""
-        return self._shuffle(row, [self.lanes, *range(self.lanes - 1)])
+    def where(self, left: Any, comparison: str, right: Any, chosen: Any, otherwise: Any) -> Any:
+        holds = self.builder.icmp_unsigned(comparison, left, right)
+        return self.builder.select(holds, chosen, otherwise)
 
     def larger(self, left: Any, right: Any) -> Any:
-        return self.builder.select(self.builder.icmp_unsigned(">", left, right), left, right)
+        return self.where(left, ">", right, left, right)
 
     def smaller(self, left: Any, right: Any) -> Any:
-        return self.builder.select(self.builder.icmp_unsigned("<", left, right), left, right)
+        return self.where(left, "<", right, left, right)
 
     def sum_up_to_full(self, left: Any, right: Any) -> Any:
-        return self.builder.add(self.smaller(left, self.builder.not_(right)), right)
+        return call(self.builder, f"llvm.uadd.sat.v{LANES}i16", _ROW, left, right)
 
-    def _shuffle(self, row: Any, picks: list[int]) -> Any:
-        mask = ir.VectorType(_INDEX, self.lanes)([_INDEX(pick) for pick in picks])
-        return self.builder.shuffle_vector(row, self.vector(None), mask)
+    def inserted(self, row: Any, value: Any) -> Any:
+        shifted = pick(self.builder, row, [LANES, *range(LANES - 1)])
+        return self.smaller(row, self.larger(shifted, value))
 
-
-@intrinsic(prefer_literal=True)
-def copy_rows(_typing: Any, source: Any, target: Any, machine: Any, lanes: Any) -> Any:
-    """Copy the first `lanes` gaps of a machine from one array to another."""
-
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
-        origin = _Rows(context, builder, source, values[0], values[2], lanes.literal_value)
-        copy = _Rows(context, builder, target, values[1], values[2], lanes.literal_value)
-        copy.store(origin.load(origin.starts), copy.starts)
-        copy.store(origin.load(origin.ends), copy.ends)
-
-    return types.void(source, target, types.int64, lanes), emit
+    def least(self, row: Any) -> Any:
+        """Return a row with the least lane of `row` in every lane."""
+        builder = self.builder
+        if not has_feature(self.context, "sse4.1"):
+            least = call(builder, f"llvm.vector.reduce.umin.v{LANES}i16", _LANE, row)
+            return spread(builder, least, LANES)
+        half = self.smaller(pick(builder, row, range(8)), pick(builder, row, range(8, LANES)))
+        found = call(builder, "llvm.x86.sse41.phminposuw", half.type, half)
+        return pick(builder, found, [0] * LANES)
 
 
-@intrinsic(prefer_literal=True)
-def place_in_lanes(
-    _typing: Any, gaps: Any, machine: Any, ready: Any, duration: Any, shortest: Any, lanes: Any
-) -> Any:
-    """Take the earliest slot from `ready` on out of a machine's gaps, and return its end.
+@intrinsic
+def place_in_lanes(_typing: Any, lanes: Any, step: Any, job: Any, keep_empty: Any) -> Any:
+    """Take the earliest slot out of a machine's rows, whose last lane must be unused.
 
-    Idle time before the slot is forgotten if it is less than `shortest`. The result is right
-    unless it is `FULL` or the machine's last lane has come into use, which the caller must check.
+    Parameters
+    ----------
+    step
+        The operation's two words: where its machine's rows are in `lanes`, and its duration.
+    job
+        Its job's two words. The second is when it is ready, and becomes the end of the slot: `FULL`
+        if time has overflowed.
+    keep_empty
+        `FULL` to keep the empty gap before a slot that begins with its gap, for operations of no
+        duration; 0 to save that lane.
+
+    Returns
+    -------
+    The start of the slot.
     """
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        rows = _Rows(context, builder, gaps, values[0], values[1], lanes.literal_value)
-        ready, duration, shortest = values[2:5]
-        starts, ends = rows.load(rows.starts), rows.load(rows.ends)
-        slot_starts = rows.larger(starts, rows.spread(ready))
-        slot_ends = rows.sum_up_to_full(slot_starts, rows.spread(duration))
-        fits = builder.icmp_unsigned("<=", slot_ends, ends)
-        chosen = builder.cttz(builder.bitcast(fits, ir.IntType(rows.lanes)), ir.IntType(1)(0))
-        resize = builder.trunc if rows.lanes > 64 else builder.zext
-        gap_start = builder.load(builder.gep(rows.starts, [resize(chosen, ir.IntType(64))]))
-        start = rows.larger(gap_start, ready)
+        rows = _Rows(context, builder)
+        offset_at, duration_at, ready_at = (
+            vector_at(context, builder, kind, array, INDEX(word), INDEX)
+            for kind, array, word in (
+                (step, values[1], 0),
+                (step, values[1], 1),
+                (job, values[2], 1),
+            )
+        )
+        offset = builder.zext(builder.load(offset_at), ir.IntType(64))
+        starts_at = vector_at(context, builder, lanes, values[0], offset, _ROW)
+        ends_at = builder.gep(starts_at, [INDEX(1)])
+        starts, ends = builder.load(starts_at, align=2), builder.load(ends_at, align=2)
+        ready, duration = rows.from_word(ready_at), rows.from_word(duration_at)
+
+        earliest, unfit = rows.larger(starts, ready), _ROW([_LANE(-1)] * LANES)
+        start = rows.least(
+            rows.where(rows.sum_up_to_full(earliest, duration), "<=", ends, earliest, unfit)
+        )
         end = rows.sum_up_to_full(start, duration)
 
-        # Either the gap splits in two, or its start moves to the end of the slot. The second is
-        # the same insertion with nothing shifted in from the chosen lane on.
-        splits = builder.icmp_unsigned(">=", builder.sub(start, gap_start), shortest)
-        split_mask = rows.spread(builder.sext(splits, _LANE))
-        slot_end = rows.spread(end)
-        inserted = rows.smaller(starts, rows.larger(rows.shifted(starts), slot_end))
-        is_chosen = builder.icmp_unsigned("==", starts, rows.spread(gap_start))
-        moved = builder.select(is_chosen, slot_end, starts)
-        kept = builder.and_(moved, builder.not_(split_mask))
-        rows.store(builder.or_(builder.and_(inserted, split_mask), kept), rows.starts)
-        new_end = builder.or_(rows.spread(start), builder.not_(split_mask))
-        rows.store(rows.smaller(ends, rows.larger(rows.shifted(ends), new_end)), rows.ends)
-        return end
+        # A slot that had to wait begins with its gap, which shrinks. Any other splits its gap.
+        split_up_to = builder.or_(ready, spread(builder, values[3], LANES))
+        splits = builder.icmp_unsigned("<=", start, split_up_to)
+        shrunk = rows.where(starts, "==", start, end, starts)
+        builder.store(
+            builder.select(splits, rows.inserted(starts, end), shrunk), starts_at, align=2
+        )
+        builder.store(builder.select(splits, rows.inserted(ends, start), ends), ends_at, align=2)
+        builder.store(builder.extract_element(builder.bitcast(end, _WORDS), INDEX(0)), ready_at)
+        return builder.extract_element(start, INDEX(0))
 
-    lane = types.uint16
-    return lane(gaps, types.int64, lane, lane, lane, lanes), emit
+    return types.uint16(lanes, step, job, types.uint16), emit

@@ -5,49 +5,61 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.compiled import Array
-from problems.decoding.lanes import FULL, MAX_LANES
+from problems.decoding.gap_list import FIRST, NEVER, SHORTEST
+from problems.decoding.lanes import FULL, LANES, TWICE
 from problems.operations import Operations
 
 FORWARD, BACKWARD = 0, 1
 MIRROR = FULL - 1
 """Decoding backwards is decoding forwards in a world where time ``t`` reads ``MIRROR - t``."""
-NEVER = 2**61
-MIN_LANES = 16
-NO_LANES = 2 * MAX_LANES
-_MAX_MACHINES_IN_LANES = 2048
+LIST_LIMIT = 2 * LANES
+_BLOCK = 3 * LANES
 
 
 class Decoder(NamedTuple):
     """A problem's tables and the decoder's scratch space. One thread may use it at a time.
 
+    A machine's idle gaps are kept in order: the latest in its `lanes`, where nearly all operations
+    land, and any earlier ones in a list. If times outgrow 16 bits, all are in the list.
+
     Attributes
     ----------
-    steps, lane_steps
-        Per operation, its machine, its duration and the shortest duration on that machine; the
-        second in 16 bits. Idle time below the shortest duration is of no use and is dropped.
-    gap_first, gap_count, gap_template, gaps
-        Each machine's idle gaps as sorted ``[start, end]`` rows from ``gap_first[machine]`` on.
-        The template holds them for an empty schedule, in each direction.
-    lane_template, lane_gaps
-        The same in the form of `problems.decoding.lanes`.
-    tuning
-        The number of lanes to try first, and a score of how often they were lately too few.
-        They change the speed, never the result.
+    gaps
+        Every machine's list, as ``[start, end]`` rows.
+    lists
+        Per machine, the summary of `problems.decoding.gap_list`.
+    lanes
+        Machine after machine: the two rows of `problems.decoding.lanes`, then at `LIST_LIMIT` the
+        first moment past all gaps in its list.
+    steps, jobs
+        Two words for each operation and each job, as `place_in_lanes` takes them. A job's first is
+        its next operation.
+    cursor, ready
+        Each job's next operation and when it is ready, for decoding without lanes.
+    empty_gaps, empty_lanes
+        The same before any operation is placed, in each direction.
+    empty_counts
+        The length of each list at that point: when lanes are in use, and when they are not.
+    fits_lanes
+        One flag, cleared for good when a time overflows. It changes the speed, never the result.
     """
 
     job: Array
+    machine: Array
+    duration: Array
     first: Array
     release: Array
     fixed_makespan: int
-    steps: Array
-    lane_steps: Array
-    gap_first: Array
-    gap_count: Array
-    gap_template: Array
+    keep_empty: int
     gaps: Array
-    lane_template: Array
-    lane_gaps: Array
-    tuning: Array
+    lists: Array
+    lanes: Array
+    steps: Array
+    jobs: Array
+    empty_gaps: Array
+    empty_counts: Array
+    empty_lanes: Array
+    fits_lanes: Array
     cursor: Array
     ready: Array
     sorting: Array
@@ -59,67 +71,68 @@ def make_decoder(operations: Operations) -> Decoder:
     machines, size = len(operations.busy_first) - 1, len(operations.job)
     shortest = np.full(machines, NEVER)
     np.minimum.at(shortest, operations.machine, operations.duration)
-    steps = np.column_stack(
-        [operations.machine, operations.duration, shortest[operations.machine], np.zeros(size, int)]
-    ).astype(np.int64)
-
     owner, start, end = _idle_gaps(operations, shortest)
     count = np.bincount(owner, minlength=machines)
-    gap_first = np.concatenate(
-        [[0], np.cumsum(count + np.bincount(operations.machine, minlength=machines))]
-    )
+    room = count + np.bincount(operations.machine, minlength=machines)
+    listed = np.maximum(count - (LANES - 2), 0)
     rank = np.arange(len(owner)) - (np.cumsum(count) - count)[owner]
-    directions = (
-        (rank, start, end),
-        (count[owner] - 1 - rank, MIRROR - end, np.where(start < 0, NEVER, MIRROR - start)),
-    )
-    in_lanes = (
-        machines <= _MAX_MACHINES_IN_LANES
-        and count.max(initial=0) < MAX_LANES
-        and max(start.max(initial=0), operations.duration.max(initial=0)) < MIRROR
-    )
-    template = np.zeros((2, gap_first[-1], 2), np.int64)
-    lane_template = _lane_array(2, machines if in_lanes else 0)
-    for direction, (position, *edges) in enumerate(directions):
-        for side, edge in enumerate(edges):
-            template[direction, gap_first[owner] + position, side] = edge
-            if in_lanes:
-                lane_template[direction, owner, side, position] = edge.clip(0, FULL)
 
+    lists = np.zeros((machines, 4), np.int64)
+    lists[:, FIRST], lists[:, SHORTEST] = np.cumsum(room) - room, shortest
+    gaps = np.zeros((2, room.sum(), 2), np.int64)
+    lanes = _unused_lanes(3, machines)
+    lanes[:, :, 2] = 0
+    for direction, position, low, high in (
+        (FORWARD, rank, start, end),
+        (BACKWARD, count[owner] - 1 - rank, MIRROR - end, MIRROR - start),
+    ):
+        edges = np.column_stack([low, high])
+        gaps[direction, lists[owner, FIRST] + position] = edges
+        lane = position - listed[owner]
+        lanes[direction, owner[lane >= 0], :2, lane[lane >= 0]] = edges[lane >= 0].clip(0, FULL)
+        limits = (high[lane < 0] + 1).clip(0, FULL).astype(np.uint16)
+        np.maximum.at(lanes[direction, :, 2, 0], owner[lane < 0], limits)
+
+    steps = np.column_stack([operations.machine * _BLOCK, operations.duration * TWICE])
+    times = (start, operations.duration, operations.release)
     return Decoder(
         job=operations.job,
+        machine=operations.machine.astype(np.uint32),
+        duration=operations.duration,
         first=operations.first,
         release=operations.release,
         fixed_makespan=operations.fixed_makespan,
-        steps=steps,
-        lane_steps=steps.astype(np.uint16),
-        gap_first=gap_first.astype(np.int64),
-        gap_count=np.stack([count, count]).astype(np.int64),
-        gap_template=template,
-        gaps=np.zeros_like(template[0]),
-        lane_template=lane_template,
-        lane_gaps=_lane_array(machines if in_lanes else 0),
-        tuning=np.array([MIN_LANES if in_lanes else NO_LANES, 0], np.int64),
+        keep_empty=FULL if (shortest == 0).any() else 0,
+        gaps=np.zeros_like(gaps[0]),
+        lists=lists,
+        steps=steps.astype(np.uint32).ravel(),
+        jobs=np.zeros(2 * len(operations.release), np.uint32),
+        lanes=lanes[2].ravel(),
+        empty_gaps=gaps,
+        empty_counts=np.stack([listed, count]),
+        empty_lanes=lanes[:2].reshape(2, -1),
+        fits_lanes=np.array([all(values.max(initial=0) < MIRROR for values in times)]),
         cursor=np.zeros(len(operations.release), np.uint32),
         ready=np.zeros(len(operations.release), np.int64),
-        sorting=np.zeros((3, size), np.int32),
+        sorting=np.zeros((2, size), np.uint64),
         buckets=np.zeros(2048, np.uint32),
     )
 
 
 def _idle_gaps(operations: Operations, shortest: Array) -> tuple[Array, Array, Array]:
-    """Return the machine, start and end of each usable gap between the busy spans."""
+    """Return the machine, start and end of each gap between busy spans that could be used."""
     edges = operations.busy_first
     owner = np.repeat(np.arange(len(edges) - 1), np.diff(edges) + 1)
     start = np.insert(operations.busy_end, edges[:-1], -NEVER)
     end = np.insert(operations.busy_start, edges[1:], NEVER)
-    usable = (end - start >= shortest[owner]) | (end == NEVER)
+    opening = np.maximum(start, operations.release.min(initial=NEVER))
+    usable = (end - opening >= shortest[owner]) | (end == NEVER)
     return owner[usable], start[usable], end[usable]
 
 
-def _lane_array(*shape: int) -> Array:
-    """Return rows of unused lanes, each starting on a cache line."""
-    length = int(np.prod(shape)) * 2 * MAX_LANES
+def _unused_lanes(*shape: int) -> Array:
+    """Return rows of unused lanes, three to a machine, aligned for vector loads."""
+    length = int(np.prod(shape)) * _BLOCK
     padded = np.full(length + 32, FULL, np.uint16)
     skip = -padded.ctypes.data % 64 // 2
-    return padded[skip : skip + length].reshape(*shape, 2, MAX_LANES)
+    return padded[skip : skip + length].reshape(*shape, 3, LANES)
