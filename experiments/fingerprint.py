@@ -18,6 +18,7 @@ from experiments.plugins import code_folders
 
 _COVERED = ("algorithms", "problems")
 _LEFT_OUT = ("problems.formats", "experiments", "analysis", "conf")
+_KNOWN_BY_VERSION = {"deap", "pymoo", "numpy", *sys.stdlib_module_names}
 _ALWAYS = ("algorithms.budget", "problems.problem")
 _DOTTED_NAME = re.compile(r"[^\W\d]\w*(?:[.:][^\W\d]\w*)+")
 _NOT_CODE = ("annotation", "returns", "type_comment", "type_params", "type_ignores", "kind", "ctx")
@@ -27,7 +28,7 @@ def fingerprint(parameters: Mapping[str, Any], folders: Sequence[Path] = ()) -> 
     """Return the hash of the code behind an algorithm's parameters; None if it is not at hand."""
     target = str(parameters.get("_target_", ""))
     roots = [*(Path(entry).resolve() for entry in sys.path), *code_folders(folders)]
-    finder = _Finder(target.split(".")[0], roots)
+    finder = _Finder({name.split(".")[0] for name in code_names(parameters)}, roots)
     if not finder.module_of(target):
         return None
     trees: dict[str, str] = {}
@@ -63,8 +64,8 @@ def code_names(value: object, key: object = None) -> Iterator[str]:
 class _Finder:
     """Finds the source of our modules and of plugins, but not that of installed libraries."""
 
-    def __init__(self, package: str, roots: Sequence[Path]) -> None:
-        self._package, self._roots = package, roots
+    def __init__(self, packages: set[str], roots: Sequence[Path]) -> None:
+        self._packages, self._roots = packages - _KNOWN_BY_VERSION, roots
         prefixes = {Path(sys.prefix).resolve() / "lib", Path(sys.base_prefix).resolve() / "lib"}
         self._own_roots = [
             root
@@ -80,7 +81,7 @@ class _Finder:
             return None
         if any(f"{name}.".startswith(f"{package}.") for package in _LEFT_OUT):
             return None
-        roots = self._roots if parts[0] == self._package else self._own_roots
+        roots = self._roots if parts[0] in self._packages else self._own_roots
         for root in [ROOT] if parts[0] in _COVERED else roots:
             for length in range(len(parts), 0, -1):
                 stem = root.joinpath(*parts[:length])

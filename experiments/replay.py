@@ -15,7 +15,12 @@ if TYPE_CHECKING:
     from experiments.store.folder import Store
     from experiments.store.records import Outcome, Record, Settings
 
-_COMPARED = {"makespan": "makespan", "efficiency": "E", "deviation": "D"}
+_COMPARED = {
+    "makespan": "makespan",
+    "efficiency": "E",
+    "deviation": "D",
+    "evaluations": "evaluations",
+}
 
 
 def replay(
@@ -34,8 +39,11 @@ def replay(
     """Make a stored run again, compare it with its record, and save its plan."""
     from experiments.execution import execute, outcome_of
     from experiments.fingerprint import fingerprint
+    from experiments.planner.output import check_output, save
 
     folders = plugins or []
+    for path in output or ():
+        check_output(path)
     store, record = _find(folder, run_id)
     settings = record.settings
     _refuse_unknown_code(settings, folders, allow or ())
@@ -60,8 +68,6 @@ def replay(
             "on the machine's speed and load."
         )
     for path in output or ():
-        from experiments.planner.output import save
-
         save(result.plan, path, case.plan if settings.event else None)
         print(f"Saved {path}")
     if not matches:
@@ -119,7 +125,7 @@ def _title(record: "Record") -> str:
 def _compare(stored: "Outcome", replayed: "Outcome") -> bool:
     """Print each measure of both, and return whether all agree."""
     agreements = []
-    for field, label in (_COMPARED | {"evaluations": "evaluations"}).items():
+    for field, label in _COMPARED.items():
         old, new = getattr(stored, field), getattr(replayed, field)
         if new is not None:
             agreements.append(old is not None and math.isclose(old, new, rel_tol=1e-12))

@@ -1,7 +1,7 @@
 """What is stored of a run, and its form as one line of JSON."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any, Literal, TypeVar
@@ -13,6 +13,8 @@ from problems.errors import InputError
 
 FORMAT = 1
 Kind = TypeVar("Kind")
+
+_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -120,8 +122,3 @@ def decode(line: bytes, kinds: Sequence[type[Kind]], place: object) -> Kind | No
         f"{place}: stored in format {version}, and this release reads up to {FORMAT}. "
         "Upgrade transgenic-scheduling"
     )
-
-
-@cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)

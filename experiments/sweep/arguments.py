@@ -14,6 +14,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, Transformer
 from hydra.errors import HydraException
 
+from experiments.configs import CONF, read_yaml
 from experiments.sweep.ranges import LONGEST_RANGE, expand, split_commas
 from problems.errors import InputError, find_name, unknown
 
@@ -76,6 +77,8 @@ def parse_arguments(words: list[str]) -> Arguments:
         elif word.startswith("-"):
             raise unknown("option", key, _FLAGS)
         elif fnmatch(key.lstrip("+~"), "hydra[./]*"):
+            if re.match(r"\W*hydra[./](sweep|run)", key):
+                raise InputError(f"{key} is set by the sweep itself. out=DIR names its folder")
             arguments.hydra.append(word)
             if key in ("hydra/launcher", "hydra.launcher.n_jobs"):
                 arguments.shown.append(word)
@@ -83,7 +86,18 @@ def parse_arguments(words: list[str]) -> Arguments:
             raise InputError(f"{word}: expected KEY=VALUE, with no space around = or after a comma")
         else:
             _assign(arguments, key.lstrip("+"), text)
+    _add_defaults(arguments, {word.partition("=")[0].lstrip("+") for word in words})
     return arguments
+
+
+def _add_defaults(arguments: Arguments, given: Collection[str]) -> None:
+    """Take from ``config.yaml`` each key that it sets and the command does not."""
+    config = read_yaml(CONF / "config.yaml")
+    config |= {f"budget.{key}": value for key, value in config["budget"].items()}
+    for key in KEYS:
+        if key not in given and (value := config.get(key)) is not None and value is not True:
+            values = value if isinstance(value, list) else [value]
+            _assign(arguments, key, ",".join(map(str, values)))
 
 
 def _assign(arguments: Arguments, key: str, text: str) -> None:

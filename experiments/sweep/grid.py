@@ -7,7 +7,6 @@ from itertools import product
 from typing import Any
 
 from algorithms.parameters import require_count, require_number
-from experiments.configs import CONF, read_yaml
 from experiments.scenarios.cases import Case
 from experiments.store.records import Record, Settings
 from experiments.store.variants import variant_of
@@ -107,10 +106,7 @@ def _settings(
 
 def _conditions(arguments: Arguments) -> Iterator[dict[str, Any]]:
     """Yield each combination of stability and budget."""
-    config = read_yaml(CONF / "config.yaml")
-    defaults = {f"budget.{key}": value for key, value in config["budget"].items()}
-    defaults["stability"] = config["stability"]
-    swept = {key: [value] for key, value in defaults.items()} | arguments.values
+    swept = arguments.values
     keys = [key for key in _CONDITIONS if key in swept]
     for values in product(*(swept[key] for key in keys)):
         yield dict(zip(keys, values, strict=True))

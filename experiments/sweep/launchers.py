@@ -44,7 +44,7 @@ class Dispatch:
     def __init__(self, arguments: Arguments, store: Store) -> None:
         self._store = Store(store.folder.resolve())
         self._folders = tuple(folder.resolve() for folder in arguments.folders)
-        self.scratch = self._store.folder / ".jobs" / secrets.token_hex(4)
+        self.scratch = self._store.folder / f".jobs-{secrets.token_hex(4)}"
         self._config = _configure(arguments.hydra, self.scratch)
         self.launcher = str(self._config.hydra.runtime.choices["hydra/launcher"])
         self._kind = self._config.hydra.launcher._target_.rpartition(".")[2]
