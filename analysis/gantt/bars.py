@@ -17,7 +17,7 @@ from .labels import label_bars, shorten
 
 NAME_LENGTH = 32
 OUTAGE_STYLE: dict[str, Any] = {"facecolor": "white", "edgecolor": DOWNTIME, "hatch": "/////"}
-SCRAP_STYLE: dict[str, Any] = {"edgecolor": EVENT, "hatch": "xxxx", "linewidth": 0.6}
+SCRAP_STYLE: dict[str, Any] = {"edgecolor": EVENT, "hatch": "xxx", "linewidth": 0.6}
 PAUSE_STYLE: dict[str, Any] = {"color": INK, "linestyle": (0, (1, 1.2)), "linewidth": 1.6}
 
 _HALF_BAR = 0.33
@@ -54,9 +54,7 @@ def _frame(chart: Chart, panel: Panel, ax: Axes, row_points: float) -> None:
     ax.grid(axis="x", color="#dde1e6", linewidth=0.6)
     ax.spines[["top", "right", "left"]].set_visible(False)
     title = ax.set_title(panel.title, loc="left", size=11, weight="bold", pad=7)
-    ax.annotate(
-        panel.detail, (1, 0), (8, 0), xycoords=title, textcoords="offset points", va="bottom"
-    )
+    ax.annotate(panel.detail, (1, 1), (8, 7), (title, "axes fraction"), "offset points")
     if panel.bars:
         ax.axvline(panel.makespan, color=MUTED, linestyle=(0, (4, 3)), linewidth=0.9)
     else:

@@ -99,7 +99,7 @@ def make_chart(plan: Plan, before: Plan | None = None) -> Chart:
     """Lay out a plan, or a repair with the plan before it."""
     plans = [plan] if before is None else [before, plan]
     rows = _index(name for each in plans for name in each.shop.machines)
-    jobs = _index(job.name for each in plans for job in each.shop.jobs)
+    jobs = _index(name for each in plans for name in _job_names(each))
     events = plan.events[len(before.events) if before else 0 :]
     if before is None:
         panels = [_panel("Plan", "", plan, {}, jobs, rows)]
@@ -133,6 +133,11 @@ def _index(names: Iterator[str]) -> dict[str, int]:
     return {name: index for index, name in enumerate(dict.fromkeys(names))}
 
 
+def _job_names(plan: Plan) -> list[str]:
+    """Include a cancelled job of which only scrapped work is left."""
+    return [*plan.shop.routes, *(piece.job for piece in plan.scrapped)]
+
+
 def _panel(
     title: str, measures: str, plan: Plan, marks: _Marks, jobs: dict[str, int], rows: dict[str, int]
 ) -> Panel:
@@ -150,7 +155,7 @@ def _panel(
             for pieces in plan.by_operation.values()
             for first, second in pairwise(pieces)
         ],
-        scrapped=[bar(piece) for piece in plan.scrapped if piece.job in jobs],
+        scrapped=[bar(piece) for piece in plan.scrapped],
         outages=[Outage(rows[machine], start, end) for machine, start, end in plan.downtimes],
     )
 

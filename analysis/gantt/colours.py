@@ -50,5 +50,5 @@ def _colour(index: int) -> str:
     if index < len(_PALETTE):
         return _PALETTE[index]
     hue = 0.05 + 0.88 * (index * _GOLDEN_TURN % 1)
-    channels = colorsys.hls_to_rgb(hue, (0.62, 0.72, 0.81)[index % 3], (0.45, 0.65)[index % 2])
+    channels = colorsys.hls_to_rgb(hue, (0.62, 0.72, 0.81)[index % 3], (0.35, 0.5)[index % 2])
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)

@@ -2,43 +2,51 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from .chart import Chart, Panel, Swatch
+from .chart import Bar, Chart, Panel, Swatch
 from .colours import INK
 
 _MOST_LABELS = 800
 _SMALLEST_FONT, _LARGEST_FONT = 5.0, 10.0
 _PADDING = 1.0
+_LABEL_STYLE = {
+    "color": INK,
+    "ha": "center",
+    "va": "center_baseline",
+    "parse_math": False,
+    "zorder": 7,
+}
 
 
 def label_bars(chart: Chart, panel: Panel, ax: Axes, row_points: float) -> None:
-    """Label the widest bars, in the fullest form of the name that fits."""
+    """Label the widest bars, unless so few of a large shop's have room that labels are clutter."""
     size = min(0.42 * row_points, _LARGEST_FONT)
     if size < _SMALLEST_FONT:
         return
-    scale = ax.get_position().width * 72 * ax.figure.bbox.width / ax.figure.dpi
-    scale /= chart.span[1] - chart.span[0]
-    for bar in sorted(panel.bars, key=lambda bar: bar.start - bar.end)[:_MOST_LABELS]:
-        room = (bar.end - bar.start) * scale - 2 * _PADDING
-        for text, points in _forms(chart.jobs[bar.job], size):
-            if text_width(text) * points <= room:
-                ax.text(
-                    (bar.start + bar.end) / 2,
-                    bar.row,
-                    text,
-                    size=points,
-                    color=INK,
-                    ha="center",
-                    va="center_baseline",
-                    parse_math=False,
-                    clip_on=True,
-                    zorder=7,
-                )
-                break
+    width = ax.get_position().width * 72 * ax.figure.bbox.width / ax.figure.dpi
+    scale = width / (chart.span[1] - chart.span[0])
+    widest = sorted(panel.bars, key=lambda bar: bar.start - bar.end)[:_MOST_LABELS]
+    labels = [label for bar in widest if (label := _fit(chart, bar, size, scale))]
+    if len(panel.bars) > _MOST_LABELS and len(labels) < len(panel.bars) / 8:
+        return
+    for x, y, text, points in labels:
+        ax.text(x, y, text, _LABEL_STYLE, size=points)
+
+
+def _fit(chart: Chart, bar: Bar, size: float, scale: float) -> tuple[float, int, str, float] | None:
+    """Find the fullest form of the name that fits, clear of the event lines if it can be."""
+    cuts = [bar.start, *(time for time, _ in chart.events if bar.start < time < bar.end), bar.end]
+    clear = max(pairwise(cuts), key=lambda part: part[1] - part[0])
+    for text, points in _forms(chart.jobs[bar.job], size):
+        for start, end in (clear, (bar.start, bar.end)):
+            if text_width(text) * points + 2 * _PADDING <= (end - start) * scale:
+                return (start + end) / 2, bar.row, text, points
+    return None
 
 
 def shorten(text: str, length: int) -> str:

@@ -34,7 +34,7 @@ class Delivery:
             self.attempt(path, partial(save, result))
         written = set(paths) & set(self.saved)
         if len(written) < len(paths) and not any(map(_is_full_plan, written)):
-            rescue = Path(tempfile.mkdtemp(prefix="jsrp-")) / "plan.json"
+            rescue = rescue_folder() / "plan.json"
             self.attempt(rescue, partial(save, result))
             if rescue in self.saved:
                 self.failures.append(f"The plan is safe in {rescue}")
@@ -43,6 +43,11 @@ class Delivery:
         """Raise one `InputError` for all that failed, if anything did."""
         if self.failures:
             raise InputError(". ".join(self.failures))
+
+
+def rescue_folder() -> Path:
+    """Return a new folder for plans that could not go where they were asked to."""
+    return Path(tempfile.mkdtemp(prefix="jsrp-"))
 
 
 def _is_full_plan(path: Path) -> bool:

@@ -178,7 +178,7 @@ def _show_search(facts: _Facts) -> None:
 
 def _event(fields: _Facts) -> str:
     subject = fields.get("job") or fields.get("machine")
-    return f"{fields['type']} at {fields['time']}" + (f": {subject}" if subject else "")
+    return f"{fields['type']} at {exact(fields['time'])}" + (f": {subject}" if subject else "")
 
 
 def _quality(facts: _Facts) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experiments.planner.charts import analysis_module
-from experiments.planner.delivery import Delivery
+from experiments.planner.delivery import Delivery, rescue_folder
 from experiments.planner.output import check_folder, check_output
 from experiments.planner.terminal import ask_for_point
 from problems.errors import InputError
@@ -45,24 +45,22 @@ class FrontRequest:
         """Write the front's files. Return the repair at the chosen point, and the front's facts."""
         if not (repair.front or self.point or self.files or self.folder):
             return repair, {}
-        plans = repair.front or (repair.plan,)
         if self.folder is not None:
             delivery.attempt(self.folder, partial(_save_plans, repair))
-        if self.point is not None:
-            if self.point > len(plans):
-                delivery.failures.append(
-                    f"there is no point {self.point}: the front has {len(plans)}, "
-                    "and its last was taken instead"
-                )
-            repair = repair.pick(min(self.point, len(plans)))
+        try:
+            repair = repair if self.point is None else repair.pick(self.point)
+        except InputError as error:
+            folder = self.folder if self.folder in delivery.saved else None
+            if folder is None:
+                _save_plans(repair, folder := rescue_folder())
+            raise InputError(f"{error}. Its plans are safe in {folder}") from None
         return repair, self._describe(repair, delivery)
 
     def offer(
         self, repair: "Repair", facts: dict[str, Any], delivery: Delivery
     ) -> tuple["Repair", dict[str, Any]]:
         """On a terminal, let the planner put another point in place of the one that was saved."""
-        open_choice = self.point is None and self.outputs and len(repair.front) > 1
-        if not (open_choice and sys.stdin.isatty() and sys.stdout.isatty()):
+        if self.point or not self.outputs or len(repair.front) < 2 or not _on_terminal():
             return repair, facts
         point = ask_for_point(facts)
         if point == facts["point"]:
@@ -86,6 +84,10 @@ class FrontRequest:
             "hypervolume": front.hypervolume,
             "reference_point": dict(zip(("makespan", "deviation"), front.reference, strict=True)),
         }
+
+
+def _on_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
 
 
 def _save_plans(repair: "Repair", folder: Path) -> None:

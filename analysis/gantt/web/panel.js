@@ -87,7 +87,8 @@ class Panel {
     pen.fillStyle = inks.muted;
     for (let tick = Math.ceil(view.start / step); tick * step <= view.end; tick++) {
       this.rule(tick * step, "#dde1e6", 1);
-      pen.fillText(formatTime(tick * step), this.x(tick * step), this.height + 12);
+      const label = formatTime(tick * step), half = this.measure(label) / 2;
+      pen.fillText(label, clamp(this.x(tick * step), half, this.width - half), this.height + 12);
     }
     pen.fillRect(this.left, this.height, this.plotWidth, 1);
     if (!this.bars.length) pen.fillText("No operations", this.left + this.plotWidth / 2, this.height / 2);
