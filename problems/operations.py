@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.compiled import Array, inlined_kernel
+from problems.compiled import Array, allocating_kernel, inlined_kernel
 from problems.freezing import busy_timelines
 from problems.plan import OperationKey, Plan
 from problems.times import Time
@@ -102,3 +102,33 @@ def earliest_start(operations: Operations, operation: int, ready: int) -> int:
         ready = operations.busy_end[low]
         low += 1
     return ready
+
+
+@inlined_kernel
+def latest_start(operations: Operations, operation: int, start: int) -> int:
+    """Return the last start up to `start` that keeps an operation clear of the busy spans."""
+    machine, duration = operations.machine[operation], operations.duration[operation]
+    first = low = np.int64(operations.busy_first[machine])
+    high = np.int64(operations.busy_first[machine + 1])
+    while low < high:
+        middle = (low + high) // 2
+        if operations.busy_start[middle] < start + duration:
+            low = middle + 1
+        else:
+            high = middle
+    while low > first and start < operations.busy_end[low - 1]:
+        low -= 1
+        start = operations.busy_start[low] - duration
+    return start
+
+
+@allocating_kernel
+def job_heads(operations: Operations) -> Array:
+    """Return each operation's start if its job had no other free job to wait for."""
+    heads = np.zeros_like(operations.duration)
+    for job in range(len(operations.release)):
+        time = operations.release[job]
+        for operation in range(operations.first[job], operations.first[job + 1]):
+            heads[operation] = earliest_start(operations, operation, time)
+            time = heads[operation] + operations.duration[operation]
+    return heads

@@ -1,0 +1,76 @@
+"""The plugin: tabu search that starts again near its best schedule whenever it stalls."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.budget import Budget
+from algorithms.classic.aor import delay_affected
+from algorithms.classic.dispatch import dispatch
+from algorithms.interface import Solution
+from algorithms.parameters import require_count
+from algorithms.stage import Stage, default_moves, in_threads
+from algorithms.tabu.searcher import TENURE, Searcher
+from problems.compiled import Array
+from problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class TabuSearch:
+    """Tabu search with the N7 neighbourhood of Zhang, Li, Guan and Rao (2007).
+
+    Parameters
+    ----------
+    tenure
+        A reversed pair of operations stays so for from this many moves to twice as many.
+    patience
+        The moves without a new best after which the search starts again.
+    moves
+        The length of a run that has no budget; None for a few seconds' worth at most.
+    """
+
+    tenure: int = TENURE
+    patience: int = 100_000
+    moves: int | None = None
+
+    def __post_init__(self) -> None:
+        require_count("tenure", self.tenure)
+        require_count("patience", self.patience)
+        require_count("moves", self.moves, optional=True)
+
+    def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Solution:
+        """Search until the budget is done."""
+        record_first_schedules(problem, budget)
+        stage = Stage(budget, problem.size, self.moves or default_moves(problem.size))
+        self.search(problem, stage, rng)
+        return budget.best
+
+    def search(self, problem: Problem, stage: Stage, rng: np.random.Generator, target: int = 0) -> None:
+        """Improve the budget's best schedule until it meets `target` or the stage is over."""
+        budget = stage.budget
+        patience = min(self.patience, 3 * problem.size**2)
+
+        def work(rng: np.random.Generator) -> None:
+            searcher, starts = Searcher(problem, rng, self.tenure), budget.best.starts
+            while not (stage.over or budget.done or budget.best_makespan <= target):
+                searcher.improve(starts, stage, patience, target)
+                starts = shaken(problem, budget.best.starts, rng)
+
+        if not stage.over:
+            in_threads(budget, rng, work)
+
+
+def record_first_schedules(problem: Problem, budget: Budget) -> None:
+    """Give the budget something to improve: the old plan delayed, and a priority rule's."""
+    if len(problem.planned_order):
+        budget.record(delay_affected(problem))
+    if not budget.done:
+        budget.record(dispatch(problem, "longest_tail"))
+
+
+def shaken(problem: Problem, starts: Array, rng: np.random.Generator) -> Array:
+    """Return the schedule that comes of moving each job a little earlier or later."""
+    operations = problem.operations
+    reach = rng.exponential(2) * max(operations.duration.mean(), 1)
+    keys = starts + rng.normal(0, reach, len(operations.release))[operations.job]
+    return problem.decode(operations.job[np.argsort(keys, kind="stable")])

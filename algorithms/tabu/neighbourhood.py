@@ -1,0 +1,61 @@
+"""A critical path, and the estimated makespan after a move within one of its blocks."""
+
+import numpy as np
+
+from algorithms.graph import (
+    JOB_NEXT,
+    JOB_PREVIOUS,
+    MACHINE_NEXT,
+    MACHINE_PREVIOUS,
+    Graph,
+    end_from,
+    link,
+    tail_from,
+)
+from algorithms.randomness import random_below
+from problems.compiled import Array, inlined_kernel
+
+
+@inlined_kernel
+def critical_path(graph: Graph, makespan: int, path: Array, stream: Array) -> int:
+    """Write a random critical path at the end of `path`, and return where it begins."""
+    first, end = graph.operations.first, graph.end
+    operation, ties = np.uint32(0), 0
+    for job in range(1, len(first)):
+        if end[np.uint32(first[job] - 1)] == makespan:
+            ties += 1
+            if ties == 1 or random_below(stream, ties) == 0:
+                operation = np.uint32(first[job] - 1)
+    begin = len(path)
+    while operation < len(graph.order):
+        begin -= 1
+        path[np.uint64(begin)] = operation
+        by_job = link(graph, operation, JOB_PREVIOUS)
+        by_machine = link(graph, operation, MACHINE_PREVIOUS)
+        operation = by_machine if end[by_machine] > end[by_job] else by_job
+        if end[by_machine] == end[by_job] and random_below(stream, 2):
+            operation = by_machine
+    return begin
+
+
+@inlined_kernel
+def estimate(graph: Graph, stretch: Array, forward: bool, starts: Array) -> int:
+    """Return the longest path through a stretch of a block once one end has jumped to the other.
+
+    The estimate of Balas and Vazacopoulos (1998): all times outside the stretch stay as they are.
+    """
+    count, deadline = len(stretch), graph.deadline[0]
+    jumper, offset = (stretch[0], 1) if forward else (stretch[count - 1], -1)
+    landing = count - 1 if forward else 0
+    time = graph.end[link(graph, stretch[0], MACHINE_PREVIOUS)]
+    for place in range(count):
+        operation = jumper if place == landing else stretch[np.uint64(place + offset)]
+        time = end_from(graph, operation, max(time, graph.end[link(graph, operation, JOB_PREVIOUS)]))
+        starts[place] = time - graph.operations.duration[operation]
+    tail, longest = graph.tail[link(graph, stretch[count - 1], MACHINE_NEXT)], 0
+    for place in range(count - 1, -1, -1):
+        operation = jumper if place == landing else stretch[np.uint64(place + offset)]
+        following = max(tail, graph.tail[link(graph, operation, JOB_NEXT)])
+        tail = tail_from(graph, operation, following, deadline)
+        longest = max(longest, starts[np.uint64(place)] + tail)
+    return longest

@@ -1,0 +1,52 @@
+"""One thread's tabu search, run against a stage of the budget."""
+
+import numpy as np
+
+from algorithms.graph import make_graph, order_of, starts_of
+from algorithms.randomness import make_stream
+from algorithms.stage import Stage
+from algorithms.tabu.search import BEST, MEMORY_BITS, Search, advance, restart
+from problems.compiled import Array
+from problems.problem import Problem
+
+TENURE = 4
+import os
+MODE = int(os.environ.get("TM", 0))
+
+
+class Searcher:
+    """Improves schedules, and reports each move to the budget as one evaluation."""
+
+    def __init__(self, problem: Problem, rng: np.random.Generator, tenure: int = TENURE) -> None:
+        self._problem = problem
+        graph = make_graph(problem.operations)
+        self._search = Search(
+            graph,
+            counters=np.zeros(4, np.int64),
+            best_ends=np.zeros_like(graph.end),
+            forbidden_until=np.zeros(2**MEMORY_BITS, np.int64),
+            path=np.zeros(problem.size, np.uint32),
+            scratch=np.zeros(problem.size, np.int64),
+            stream=make_stream(rng),
+            tenure=tenure,
+            mode=MODE,
+        )
+
+    def improve(self, starts: Array, stage: Stage, patience: int, target: int = 0) -> Array:
+        """Return the best schedule found from `starts`.
+
+        The search ends after `patience` moves without a better one, at a makespan of `target` or
+        the lower bound, or with the stage.
+        """
+        search, budget = self._search, stage.budget
+        target = max(target, self._problem.lower_bound)
+        restart(search, order_of(self._problem.operations, starts))
+        while True:
+            asked = 0 if stage.over or budget.best_makespan <= target else stage.slice
+            made = advance(search, asked, patience, target)
+            if max(search.counters[BEST], search.graph.operations.fixed_makespan) < budget.best_makespan:
+                budget.record(starts_of(search.graph, search.best_ends), made)
+            else:
+                budget.spend(made)
+            if made < asked or not asked:
+                return starts_of(search.graph, search.best_ends)

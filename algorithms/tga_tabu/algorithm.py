@@ -1,0 +1,127 @@
+"""The plugin: a pool of local optima, each changed by agents and then searched again."""
+
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.budget import Budget
+from algorithms.interface import Solution
+from algorithms.parameters import (
+    require_choice,
+    require_count,
+    require_flag,
+    require_memory,
+    require_number,
+)
+from algorithms.sequencing import make_rows
+from algorithms.stage import Stage, default_moves, in_threads
+from algorithms.tabu.algorithm import TabuSearch, record_first_schedules
+from algorithms.tabu.searcher import TENURE, Searcher
+from algorithms.tga.meme_base import base_bytes
+from algorithms.tga_tabu.agents import Agents, relinked
+from algorithms.tga_tabu.pool import Pool
+from problems.compiled import Array
+from problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class TransgenicTabu:
+    """A memetic search: relink a host with a donor, transcribe a meme, and run tabu search.
+
+    Parameters
+    ----------
+    population
+        None sizes it to the budget. If that has no room for three, the search is plain `tabu`.
+    patience
+        The moves without a better schedule that end each tabu search. None sizes it to the shop.
+    memes
+        ``learnt``, ``random`` to ignore the meme base, or ``none``.
+    relink
+        Whether the host first moves about halfway to another member.
+    diversity
+        How far apart members must be at first, as a share of the first population's spread.
+    tenure, moves
+        As in `TabuSearch`.
+    """
+
+    population: int | None = None
+    patience: int | None = None
+    memes: str = "learnt"
+    relink: bool = True
+    diversity: float = 0.3
+    tenure: int = TENURE
+    moves: int | None = None
+    noise: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_count("population", self.population, 2, optional=True)
+        require_count("patience", self.patience, optional=True)
+        require_choice("memes", self.memes, ("learnt", "random", "none"))
+        require_flag("relink", self.relink)
+        require_number("diversity", self.diversity)
+        require_count("tenure", self.tenure)
+        require_count("moves", self.moves, optional=True)
+
+    def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Solution:
+        """Search until the budget is done."""
+        record_first_schedules(problem, budget)
+        self.search(problem, Stage(budget, problem.size, self.moves or default_moves(problem.size)), rng)
+        return budget.best
+
+    def search(self, problem: Problem, stage: Stage, rng: np.random.Generator, target: int = 0) -> None:
+        """Improve the budget's best schedule until it meets `target` or the stage is over."""
+        patience = self.patience or max(problem.size**2 // 30, 100)
+        capacity = self.population or min(int((stage.expected_moves / patience) ** 0.5 / 2), 30)
+        if capacity < 3 and self.population is None:
+            TabuSearch(self.tenure).search(problem, stage, rng, target)
+            return
+        require_memory("tga_tabu", base_bytes(make_rows(problem.operations)) + 12 * capacity * problem.size)
+        evolution = _Evolution(self, problem, stage, Pool(capacity), rng)
+        in_threads(stage.budget, rng, lambda own: evolution.work(own, patience, target))
+
+
+class _Evolution:
+    """The state that the threads share. They hold its lock except while they search."""
+
+    def __init__(
+        self, rules: TransgenicTabu, problem: Problem, stage: Stage, pool: Pool, rng: np.random.Generator
+    ) -> None:
+        self.rules, self.problem, self.stage, self.pool = rules, problem, stage, pool
+        self.agents = Agents(problem, rng, learnt=rules.memes == "learnt")
+        self.lock = threading.Lock()
+        self.founders = [stage.budget.best.starts]
+        self.first_spread = 0.0
+
+    def work(self, rng: np.random.Generator, patience: int, target: int) -> None:
+        stage, budget = self.stage, self.stage.budget
+        searcher = Searcher(self.problem, rng, self.rules.tenure)
+        while not (stage.over or budget.done or budget.best_makespan <= target):
+            with self.lock:
+                starts, kind, host_makespan = self._next_start(rng)
+            starts = searcher.improve(starts, stage, patience, target)
+            with self.lock:
+                self._take_in(starts, kind, host_makespan)
+
+    def _next_start(self, rng: np.random.Generator) -> tuple[Array, int | None, int]:
+        problem, members = self.problem, self.pool.members
+        if self.founders:
+            return self.founders.pop(), None, 0
+        if not self.pool.full:
+            return problem.decode(problem.random_population(1, rng)[0], justify=True), None, 0
+        host, donor = (members[index] for index in rng.choice(len(members), 2, replace=False))
+        starts = relinked(problem, host.starts, donor.starts, rng, self.rules.noise) if self.rules.relink else host.starts
+        if self.rules.memes == "none":
+            return starts, None, 0
+        return *self.agents.attack(starts), host.makespan
+
+    def _take_in(self, starts: Array, kind: int | None, host_makespan: int) -> None:
+        member, pool = self.agents.member(starts), self.pool
+        if kind is not None:
+            self.agents.reward(kind, host_makespan - member.makespan)
+        founding = not pool.full
+        pool.add(member, self.rules.diversity * self.first_spread * (1 - self.stage.progress))
+        if founding:
+            self.first_spread = pool.spread
+        if any(member is kept for kept in pool.members):
+            self.agents.learn(member)
