@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from problems.measures import Comparison, compare
 from problems.plan import OperationKey, Piece, Plan
 from problems.times import Time
 
-from .colours import job_colours
+from .colours import job_colours, natural_order
 
 _CAPTIONS = {
     "event": "event",
@@ -98,7 +98,7 @@ class Chart:
 def make_chart(plan: Plan, before: Plan | None = None) -> Chart:
     """Lay out a plan, or a repair with the plan before it."""
     plans = [plan] if before is None else [before, plan]
-    rows = _index(name for each in plans for name in each.shop.machines)
+    rows = _index(_row_order([name for each in plans for name in each.shop.machines]))
     jobs = _index(name for each in plans for name in _job_names(each))
     events = plan.events[len(before.events) if before else 0 :]
     if before is None:
@@ -129,8 +129,14 @@ def printable(text: str) -> str:
 _Marks = Mapping[OperationKey, tuple[str, Time | None]]
 
 
-def _index(names: Iterator[str]) -> dict[str, int]:
+def _index(names: Iterable[str]) -> dict[str, int]:
     return {name: index for index, name in enumerate(dict.fromkeys(names))}
+
+
+def _row_order(machines: list[str]) -> list[str]:
+    """Keep the shop's order, unless the names differ only in a number."""
+    numbered = len({name.rstrip("0123456789") for name in machines}) == 1
+    return sorted(machines, key=natural_order) if numbered else machines
 
 
 def _job_names(plan: Plan) -> list[str]:

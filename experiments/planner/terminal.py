@@ -84,7 +84,7 @@ def _progress(algo: str, interruption: Interruption) -> str:
     budget = interruption.budget
     if interruption.requested:
         return "Stopping, and saving the best plan so far. Ctrl-C again quits without it."
-    if budget is None or not budget.trace:
+    if budget is None or not budget.trace or budget.seconds < 0.5:
         return f"Starting {algo}. Its first run compiles it, which takes a while."
     best = budget.trace[-1].makespan
     return f"{algo}: makespan {best} after {budget.seconds:.0f} s. Ctrl-C keeps the best so far."

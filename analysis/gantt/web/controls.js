@@ -9,6 +9,7 @@ function redraw() {
   requestAnimationFrame(() => {
     drawPending = false;
     for (const panel of panels) panel.draw();
+    for (const panel of panels) panel.drawHovered(view.hovered);
   });
 }
 
@@ -49,7 +50,7 @@ function toggle(job) {
 }
 
 function hover(panel, span, pointer) {
-  if (span !== view.hovered) redraw();
+  if (span !== view.hovered) for (const each of panels) each.drawHovered(span);
   view.hovered = span;
   panel.canvas.style.cursor = span?.job === undefined ? "" : "pointer";
   showTooltip(panel, span, pointer);

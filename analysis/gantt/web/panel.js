@@ -23,6 +23,7 @@ class Panel {
     for (const span of [...this.bars, ...this.scrapped, ...this.outages]) this.rows[span.row].push(span);
     this.canvas = canvas;
     this.pen = canvas.getContext("2d");
+    this.backdrop = document.createElement("canvas"); // A copy, so that hovering redraws no bars.
   }
 
   resize() {
@@ -32,8 +33,8 @@ class Panel {
     this.height = rows * this.rowHeight;
     this.canvas.style.height = `${Math.ceil(this.height) + AXIS_HEIGHT}px`;
     this.width = this.canvas.clientWidth;
-    this.canvas.width = this.width * devicePixelRatio;
-    this.canvas.height = this.canvas.clientHeight * devicePixelRatio;
+    this.canvas.width = Math.max(this.width * devicePixelRatio, 1);
+    this.canvas.height = (Math.ceil(this.height) + AXIS_HEIGHT) * devicePixelRatio;
     this.pen.scale(devicePixelRatio, devicePixelRatio);
     this.pen.font = `${clamp(this.rowHeight * 0.6, 10, 13)}px system-ui, sans-serif`;
     this.widths = new Map();
@@ -71,7 +72,8 @@ class Panel {
     if (this.bars.length) this.rule(this.makespan, inks.muted, 1, [5, 4]);
     for (const [time] of chart.events) this.rule(time, inks.event, 2);
     for (const bar of this.visible(this.instants)) this.drawDiamond(bar);
-    this.drawHovered(view.hovered);
+    Object.assign(this.backdrop, { width: this.canvas.width, height: this.canvas.height });
+    this.backdrop.getContext("2d").drawImage(this.canvas, 0, 0);
   }
 
   drawFrame() {
@@ -157,6 +159,11 @@ class Panel {
 
   // The hovered operation stands out in both panels, so that its move can be seen.
   drawHovered(span) {
+    this.pen.save();
+    this.pen.resetTransform();
+    this.pen.globalCompositeOperation = "copy";
+    this.pen.drawImage(this.backdrop, 0, 0);
+    this.pen.restore();
     if (span?.kind !== "work") return;
     const same = (bar) => bar.job === span.job && bar.operation === span.operation;
     for (const bar of this.visible(this.rows[span.row].filter(same))) this.outline(bar, 2);

@@ -1,7 +1,7 @@
 import numpy as np
 
 from analysis.gantt.chart import make_chart
-from problems import JSRP, JSSP, compare
+from problems import JSRP, JSSP, Plan, Shop, compare
 from tests.cases import random_event, random_plan, random_shop, thesis_plan
 
 
@@ -18,6 +18,11 @@ def test_a_breakdown_shows_downtime_a_pause_and_what_moved(repaired):
 def test_replaced_operations_are_new_work(repaired):
     chart = make_chart(repaired("rework time=8 job=j1 route=M1:1"), thesis_plan())
     assert [bar.mark for bar in chart.panels[1].bars if bar.job == 0] == ["", "new"]
+
+
+def test_numbered_machines_are_sorted_and_named_ones_keep_their_order():
+    for given, shown in [("M10 M2 M1", "M1 M2 M10"), ("Saw Mill2 Mill1", "Saw Mill2 Mill1")]:
+        assert make_chart(Plan(Shop((), tuple(given.split())), ())).machines == shown.split()
 
 
 def test_a_very_long_downtime_does_not_squash_the_work(repaired):
