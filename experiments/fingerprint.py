@@ -9,6 +9,7 @@ import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -119,7 +120,7 @@ def _plain(node: object) -> object:
     if isinstance(node, ast.AnnAssign) and node.value:
         return _plain(ast.Assign([node.target], node.value))
     if isinstance(node, ast.JoinedStr):
-        return ["JoinedStr", _plain([part for part in node.values if _text(part) != ""])]
+        return _plain_f_string(node)
     if isinstance(node, ast.AST):
         fields = {
             name: _plain(value)
@@ -128,6 +129,18 @@ def _plain(node: object) -> object:
         }
         return [type(node).__name__, fields]
     return ascii(node)
+
+
+def _plain_f_string(node: ast.JoinedStr) -> object:
+    """Join the literal parts, which Python 3.12 and later may split or leave empty."""
+    parts: list[object] = []
+    for is_text, run in groupby(node.values, lambda part: _text(part) is not None):
+        if not is_text:
+            parts += map(_plain, run)
+        elif text := "".join(str(_text(part)) for part in run):
+            parts.append(_plain(ast.Constant(text)))
+    only_text = len(parts) == 1 and all(_text(part) is not None for part in node.values)
+    return parts[0] if only_text else ["JoinedStr", parts]
 
 
 def _is_prose(node: object) -> bool:

@@ -1,6 +1,7 @@
 """Find algorithms by their YAML files, ours and other people's, and have Hydra build them."""
 
 import inspect
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from algorithms.interface import Algorithm
 
 _LARGEST_YAML = 100_000
+_MARK = re.compile(rb"_target_|^defaults\s*:", re.MULTILINE)
 
 
 def algorithm_names(folders: Sequence[Path] = ()) -> list[str]:
@@ -55,7 +57,7 @@ def plugin_files(folders: Sequence[Path] = ()) -> list[Path]:
         for place in _places(folders)
         if place != CONF / "algo"
         for file in sorted([*place.glob("*.yaml"), *place.glob("*.yml")])
-        if place.name == "algo" or _names_target(file)
+        if place.name == "algo" or _describes_algorithm(file)
     ]
 
 
@@ -112,9 +114,9 @@ def _places(folders: Sequence[Path]) -> list[Path]:
     return [place for place in dict.fromkeys(places) if place.is_dir()]
 
 
-def _names_target(file: Path) -> bool:
+def _describes_algorithm(file: Path) -> bool:
     try:
-        return file.stat().st_size < _LARGEST_YAML and b"_target_" in file.read_bytes()
+        return file.stat().st_size < _LARGEST_YAML and bool(_MARK.search(file.read_bytes()))
     except OSError:
         return False
 

@@ -13,6 +13,7 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import Future, wait
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,7 @@ def submit(
     -------
     Hydra's result of each job, or nothing if one of them was cut short.
     """
+    import_module("submitit")  # It sets up its logger on import.
     logging.getLogger("submitit").setLevel(logging.ERROR)
     launch: Future[Sequence[Any]] = Future()
     threading.Thread(target=_launch, args=(launcher, jobs, launch), daemon=True).start()

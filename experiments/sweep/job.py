@@ -24,11 +24,16 @@ from experiments.store.records import Outcome, Record, Settings, decode, encode
 _ONE_THREAD = dict.fromkeys(
     (f"{name}_NUM_THREADS" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")), "1"
 ) | {"VECLIB_MAXIMUM_THREADS": "1"}
-_START = (
-    "import json, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    "sys.path[:] = json.loads(sys.argv[1]); "
-    "from experiments.sweep.worker import serve; serve(*sys.argv[2:])"
-)
+# Ctrl-C is blocked as well as ignored: a solver with its own handler would answer as if finished.
+_START = """
+import json, signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+if sys.platform != "win32":
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+sys.path[:] = json.loads(sys.argv[1])
+from experiments.sweep.worker import serve
+serve(*sys.argv[2:])
+"""
 _ASKED_TO_STOP = ("SIGTERM", "SIGHUP", "SIGINT", "SIGUSR1", "SIGUSR2")
 
 _workers: dict["Job", subprocess.Popen[bytes]] = {}

@@ -68,7 +68,9 @@ def _announce(
     stored: Mapping[str, Record],
     dispatch: Dispatch,
 ) -> None:
-    where = f", {dispatch.workers(missing)} at a time ({dispatch.launcher})" if missing else ""
+    where = (
+        f", up to {dispatch.workers(missing)} at a time ({dispatch.launcher})" if missing else ""
+    )
     total = len(grid.runs)
     print(f"{total} runs: {total - len(missing)} already stored, {len(missing)} to make{where}.")
     again = [(run, stored[run.run_id]) for run in missing if run.run_id in stored]
