@@ -130,7 +130,10 @@ def tail_from(graph: Graph, operation: int, following: int, deadline: int) -> in
 @inlined_kernel
 def ready_time(graph: Graph, operation: int) -> int:
     """Return when both of an operation's predecessors have ended."""
-    by_job, by_machine = link(graph, operation, JOB_PREVIOUS), link(graph, operation, MACHINE_PREVIOUS)
+    by_job, by_machine = (
+        link(graph, operation, JOB_PREVIOUS),
+        link(graph, operation, MACHINE_PREVIOUS),
+    )
     return max(graph.end[by_job], graph.end[by_machine])
 
 

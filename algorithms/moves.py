@@ -60,7 +60,9 @@ def move(graph: Graph, mover: int, target: int, forward: bool) -> tuple[int, int
     count, free = 1, origin
     for place in range(origin + step, goal + step, step):
         operation = order[np.uint64(place)]
-        follows = marked[link(graph, operation, by_job)] | marked[link(graph, operation, by_machine)]
+        follows = (
+            marked[link(graph, operation, by_job)] | marked[link(graph, operation, by_machine)]
+        )
         marked[operation] = follows
         displaced[np.uint64(count)] = order[np.uint64(free)] = operation
         rank[operation] = free

@@ -107,6 +107,10 @@ class Problem:
         """Return D, in the user's unit, of one schedule or of each row of several."""
         planned = self.operations.planned
         shift = (np.abs(starts - planned) * (planned != UNPLANNED)).sum(axis=-1, dtype=np.float64)
+        return self.deviation_of_shift(shift)
+
+    def deviation_of_shift(self, shift: Any) -> Any:
+        """Return D if the free operations' starts change by `shift` ticks in all."""
         return (shift + self._fixed_shift) / (max(self._compared, 1) * self.ticks_per_unit)
 
     def to_time(self, ticks: int) -> Time:

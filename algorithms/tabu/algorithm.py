@@ -45,7 +45,9 @@ class TabuSearch:
         self.search(problem, stage, rng)
         return budget.best
 
-    def search(self, problem: Problem, stage: Stage, rng: np.random.Generator, target: int = 0) -> None:
+    def search(
+        self, problem: Problem, stage: Stage, rng: np.random.Generator, target: int = 0
+    ) -> None:
         """Improve the budget's best schedule until it meets `target` or the stage is over."""
         budget = stage.budget
         patience = min(self.patience, 3 * problem.size**2)

@@ -50,7 +50,9 @@ def estimate(graph: Graph, stretch: Array, forward: bool, starts: Array) -> int:
     time = graph.end[link(graph, stretch[0], MACHINE_PREVIOUS)]
     for place in range(count):
         operation = jumper if place == landing else stretch[np.uint64(place + offset)]
-        time = end_from(graph, operation, max(time, graph.end[link(graph, operation, JOB_PREVIOUS)]))
+        time = end_from(
+            graph, operation, max(time, graph.end[link(graph, operation, JOB_PREVIOUS)])
+        )
         starts[place] = time - graph.operations.duration[operation]
     tail, longest = graph.tail[link(graph, stretch[count - 1], MACHINE_NEXT)], 0
     for place in range(count - 1, -1, -1):

@@ -27,6 +27,8 @@ class Search(NamedTuple):
         By a hash of two operations: the move until which the first may not return before the second.
     tenure
         A reversed pair stays so for from `tenure` to twice as many moves.
+    opening_time
+        The first release of any job.
     """
 
     graph: Graph
@@ -37,7 +39,7 @@ class Search(NamedTuple):
     scratch: Array
     stream: Array
     tenure: int
-    mode: int
+    opening_time: int
 
 
 @kernel
@@ -103,27 +105,26 @@ def _choose(search: Search) -> tuple[int, int, bool]:
         while end + 1 < len(path) and machine[path[end + 1]] == machine[path[begin]]:
             end += 1
         length = end - begin
+        # Nothing starts before the path's first block, and nothing follows its last.
+        start = graph.end[path[begin]] - graph.operations.duration[path[begin]]
+        front_matters = begin > opening or start > search.opening_time
+        back_matters = end + 1 < len(path) or graph.busy_until[path[end]] > start
         for option in range(2 * length - 1):
-            low, high = (begin, begin + option + 1) if option < length else (begin + option - length + 1, end)
-            if length > _LONG_BLOCK and high - low > 2 and random_below(stream, length) >= _LONG_BLOCK:
+            low, high = begin + max(option + 1 - length, 0), min(begin + option + 1, end)
+            if (high < end and not front_matters) or (low > begin and not back_matters):
                 continue
-            if search.mode & 1:
-                if high < end and begin == opening and graph.end[path[begin]] == graph.operations.duration[path[begin]]:
-                    continue
-                if low > begin and end == len(path) - 1:
-                    continue
+            if (
+                length > _LONG_BLOCK
+                and high - low > 2
+                and random_below(stream, length) >= _LONG_BLOCK
+            ):
+                continue
             stretch = path[low : high + 1]
             for direction in range(1 if high - low == 1 else 2):
                 forward = direction == 0
                 mover, goal = (path[low], path[high]) if forward else (path[high], path[low])
                 if not is_safe(graph, mover, goal, forward):
                     continue
-                if search.mode & 2 and high - low > 1:
-                    nb = graph.links[4 * mover + (1 if forward else 0)]
-                    if forward and graph.tail[goal] < graph.tail[nb]:
-                        continue
-                    if not forward and graph.end[goal] < graph.end[nb]:
-                        continue
                 value = estimate(graph, stretch, forward, search.scratch)
                 if value > least and least < _TABU:
                     continue

@@ -9,9 +9,7 @@ from algorithms.tabu.search import BEST, MEMORY_BITS, Search, advance, restart
 from problems.compiled import Array
 from problems.problem import Problem
 
-TENURE = 4
-import os
-MODE = int(os.environ.get("TM", 0))
+TENURE = 5
 
 
 class Searcher:
@@ -29,7 +27,7 @@ class Searcher:
             scratch=np.zeros(problem.size, np.int64),
             stream=make_stream(rng),
             tenure=tenure,
-            mode=MODE,
+            opening_time=int(problem.operations.release.min()),
         )
 
     def improve(self, starts: Array, stage: Stage, patience: int, target: int = 0) -> Array:
@@ -44,7 +42,10 @@ class Searcher:
         while True:
             asked = 0 if stage.over or budget.best_makespan <= target else stage.slice
             made = advance(search, asked, patience, target)
-            if max(search.counters[BEST], search.graph.operations.fixed_makespan) < budget.best_makespan:
+            if (
+                max(search.counters[BEST], search.graph.operations.fixed_makespan)
+                < budget.best_makespan
+            ):
                 budget.record(starts_of(search.graph, search.best_ends), made)
             else:
                 budget.spend(made)

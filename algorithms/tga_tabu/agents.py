@@ -57,7 +57,9 @@ class Agents:
         return order[np.argsort(self._rows.machine[order], kind="stable")]
 
 
-def relinked(problem: Problem, host: Array, donor: Array, rng: np.random.Generator, noise=0.0) -> Array:
+def relinked(
+    problem: Problem, host: Array, donor: Array, rng: np.random.Generator, noise=0.0
+) -> Array:
     """Return a schedule about halfway from one to another, by blending their starts."""
     operations = problem.operations
     shares = rng.uniform(0.3, 0.6) + noise * rng.uniform(-1, 1, len(operations.release))

@@ -66,17 +66,23 @@ class TransgenicTabu:
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Solution:
         """Search until the budget is done."""
         record_first_schedules(problem, budget)
-        self.search(problem, Stage(budget, problem.size, self.moves or default_moves(problem.size)), rng)
+        self.search(
+            problem, Stage(budget, problem.size, self.moves or default_moves(problem.size)), rng
+        )
         return budget.best
 
-    def search(self, problem: Problem, stage: Stage, rng: np.random.Generator, target: int = 0) -> None:
+    def search(
+        self, problem: Problem, stage: Stage, rng: np.random.Generator, target: int = 0
+    ) -> None:
         """Improve the budget's best schedule until it meets `target` or the stage is over."""
         patience = self.patience or max(problem.size**2 // 30, 100)
         capacity = self.population or min(int((stage.expected_moves / patience) ** 0.5 / 2), 30)
         if capacity < 3 and self.population is None:
             TabuSearch(self.tenure).search(problem, stage, rng, target)
             return
-        require_memory("tga_tabu", base_bytes(make_rows(problem.operations)) + 12 * capacity * problem.size)
+        require_memory(
+            "tga_tabu", base_bytes(make_rows(problem.operations)) + 12 * capacity * problem.size
+        )
         evolution = _Evolution(self, problem, stage, Pool(capacity), rng)
         in_threads(stage.budget, rng, lambda own: evolution.work(own, patience, target))
 
@@ -85,7 +91,12 @@ class _Evolution:
     """The state that the threads share. They hold its lock except while they search."""
 
     def __init__(
-        self, rules: TransgenicTabu, problem: Problem, stage: Stage, pool: Pool, rng: np.random.Generator
+        self,
+        rules: TransgenicTabu,
+        problem: Problem,
+        stage: Stage,
+        pool: Pool,
+        rng: np.random.Generator,
     ) -> None:
         self.rules, self.problem, self.stage, self.pool = rules, problem, stage, pool
         self.agents = Agents(problem, rng, learnt=rules.memes == "learnt")
@@ -110,7 +121,11 @@ class _Evolution:
         if not self.pool.full:
             return problem.decode(problem.random_population(1, rng)[0], justify=True), None, 0
         host, donor = (members[index] for index in rng.choice(len(members), 2, replace=False))
-        starts = relinked(problem, host.starts, donor.starts, rng, self.rules.noise) if self.rules.relink else host.starts
+        starts = (
+            relinked(problem, host.starts, donor.starts, rng, self.rules.noise)
+            if self.rules.relink
+            else host.starts
+        )
         if self.rules.memes == "none":
             return starts, None, 0
         return *self.agents.attack(starts), host.makespan

@@ -5,5 +5,5 @@ patience: null    # moves without gain that end each tabu search; null sizes it 
 memes: learnt     # or random, or none
 relink: true
 diversity: 0.3
-tenure: 4
+tenure: 5
 moves: null       # length of a run with no budget; null is a few seconds at most

@@ -1,0 +1,120 @@
+"""The plugin: one of pymoo's algorithms, started from the classic repairs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+
+from algorithms.budget import Budget
+from algorithms.classic.match_up import MatchUp
+from algorithms.classic.aor import delay_affected
+from algorithms.classic.dispatch import dispatch
+from algorithms.classic.right_shift import shift_right
+from algorithms.interface import Solution
+from algorithms.nsga2.adapter import OBJECTIVES, PymooProblem
+from algorithms.nsga2.local_search import LocalSearch
+from algorithms.parameters import require_choice, require_count, require_memory, require_number
+from algorithms.stage import Stage, default_moves
+from problems.compiled import Array
+from problems.errors import InputError
+from problems.problem import Problem
+
+_BYTES_PER_VARIABLE = 200
+_UNLIMITED = 2**60
+
+
+@dataclass(frozen=True)
+class ParetoSearch:
+    """Find the plans that trade makespan against deviation. The answer is the shortest of them.
+
+    Parameters
+    ----------
+    optimizer
+        A pymoo algorithm's class. It is given ``pop_size``, ``sampling`` and ``repair``.
+    generations
+        The length of a run that has no budget.
+    local_search
+        The share of offspring that get a short local search; 0 for the bare algorithm.
+    objectives
+        ``both``, or one of them for a single-objective `optimizer`.
+    """
+
+    optimizer: Callable[..., Any] = NSGA2
+    population: int = 40
+    generations: int = 40
+    local_search: float = 0.1
+    objectives: str = "both"
+
+    def __post_init__(self) -> None:
+        if not callable(self.optimizer):
+            raise InputError(
+                f"optimizer must be a pymoo class with _partial_: true, not {self.optimizer!r}"
+            )
+        require_count("population", self.population, 4)
+        require_count("generations", self.generations)
+        require_number("local_search", self.local_search, 0, 1)
+        require_choice("objectives", self.objectives, ("both", *OBJECTIVES))
+
+    def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Solution:
+        """Evolve until the budget is spent, or for `generations` if there is none."""
+        require_memory("nsga2", _BYTES_PER_VARIABLE * self.population * problem.size)
+        objectives = OBJECTIVES if self.objectives == "both" else [self.objectives]
+        adapter = PymooProblem(problem, objectives, budget)
+        founders = _classic_repairs(problem, budget, rng)
+        for starts in founders:
+            adapter.remember(starts)
+        if not budget.exhausted:
+            self._evolve(problem, adapter, budget, rng, [adapter.encode(own) for own in founders])
+        return Solution(adapter.front[0], front=adapter.front)
+
+    def _evolve(
+        self,
+        problem: Problem,
+        adapter: PymooProblem,
+        budget: Budget,
+        rng: np.random.Generator,
+        founders: list[Array],
+    ) -> None:
+        sampling = np.resize(founders, (self.population, problem.size + 1))
+        copies = sampling[len(founders) :]
+        copies += rng.normal(size=copies.shape) * rng.uniform(0, 0.1, (len(copies), 1))
+        stage = Stage(budget, problem.size, _UNLIMITED)
+        moves = max(default_moves(problem.size) // 50, 50)
+        optimizer = self.optimizer(
+            pop_size=self.population,
+            sampling=sampling.clip(0, 1),
+            repair=LocalSearch(problem, stage, rng, self.local_search, moves),
+        )
+        optimizer.setup(adapter, termination=("n_gen", _UNLIMITED), seed=int(rng.integers(2**31)))
+        generation = 0
+        while optimizer.has_next() and not budget.exhausted:
+            optimizer.next()
+            generation += 1
+            only = adapter.front[0]
+            is_ideal = (
+                problem.makespan(only) <= problem.lower_bound and problem.deviation(only) == 0
+            )
+            if is_ideal or (generation >= self.generations and not budget.limited):
+                break
+
+
+def _classic_repairs(problem: Problem, budget: Budget, rng: np.random.Generator) -> list[Array]:
+    def match_up(problem: Problem) -> Array:
+        own = Budget(
+            problem, seconds=max(budget.seconds_left / 4, 1e-3) if budget.max_seconds else None
+        )
+        return MatchUp().solve(problem, own, rng).starts
+
+    found: list[Array] = []
+    for method in (
+        delay_affected,
+        lambda given: dispatch(given, "longest_tail"),
+        shift_right,
+        match_up,
+    ):
+        if not (found and budget.exhausted):
+            found.append(method(problem))
+            budget.record(found[-1])
+    return found

@@ -1,0 +1,48 @@
+"""Local search on a few of each generation's offspring, as a pymoo repair operator."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.repair import Repair
+
+from algorithms.nsga2.adapter import PymooProblem
+from algorithms.stable.annealer import Annealer
+from algorithms.stage import Stage
+from algorithms.tabu.searcher import Searcher
+from problems.compiled import Array
+from problems.problem import Problem
+
+
+class LocalSearch(Repair):
+    """Improves each offspring with probability `share`, for about `moves` moves.
+
+    An offspring is annealed for deviation under a cap drawn from the span of the front. One in
+    three is first searched for makespan, and then capped at what that gives.
+    """
+
+    def __init__(
+        self, problem: Problem, stage: Stage, rng: np.random.Generator, share: float, moves: int
+    ) -> None:
+        super().__init__()
+        self._problem, self._stage, self._rng = problem, stage, rng
+        self._share, self._moves = share, moves
+        self._searcher, self._annealer = Searcher(problem, rng), Annealer(problem, rng)
+
+    def _do(self, adapter: PymooProblem, rows: Array, **_kwargs: Any) -> Array:
+        for index in np.flatnonzero(self._rng.random(len(rows)) < self._share):
+            if self._stage.over:
+                break
+            starts = self._improved(adapter, adapter.decode(rows[index]))
+            adapter.remember(starts)
+            rows[index] = adapter.encode(starts)
+        return rows
+
+    def _improved(self, adapter: PymooProblem, starts: Array) -> Array:
+        problem, rng, front = self._problem, self._rng, adapter.front
+        shortest, longest = problem.makespan(front[0]), problem.makespan(front[-1])
+        cap = int(shortest + rng.random() ** 2 * (longest - shortest))
+        if len(problem.planned_order) == 0 or rng.random() < 1 / 3:
+            starts = self._searcher.improve(starts, self._stage, max(self._moves // 8, 1))
+            cap = int(problem.makespan(starts))
+        calmed = self._annealer.calm(starts, cap, self._stage, self._moves, heat=0.5)
+        return starts if calmed is None else calmed

@@ -1,0 +1,55 @@
+"""One thread's annealing, run against a stage of the budget."""
+
+import numpy as np
+
+from algorithms.graph import make_graph, order_of, starts_of
+from algorithms.randomness import make_stream
+from algorithms.stable.annealing import BEST_SHIFT, NOT_FOUND, Annealing, anneal, restart
+from algorithms.stage import Stage
+from problems.compiled import Array
+from problems.problem import Problem
+
+_COOLING_STEPS = 40
+K = dict(rise=0.1, fall=1.0, any=0.1, far=0.3, hot=2.0, cold=0.1, length=20, warm=0.5, frombest=0.5)
+
+
+class Annealer:
+    """Cuts the deviation of schedules, and reports each move to the budget as one evaluation."""
+
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self._operations = problem.operations
+        graph = make_graph(problem.operations)
+        self._annealing = Annealing(
+            graph,
+            figures=np.zeros(3, np.int64),
+            penalty=np.ones(1),
+            best_ends=np.zeros_like(graph.end),
+            saved_order=np.zeros_like(graph.order),
+            saved_ends=np.zeros_like(graph.end),
+            saved_tails=np.zeros_like(graph.tail),
+            stream=make_stream(rng),
+            knobs=np.array([K["rise"], K["fall"], K["any"], K["far"]]),
+        )
+
+    def calm(
+        self, starts: Array, cap: int, stage: Stage, moves: int, heat: float = 1
+    ) -> Array | None:
+        """Return the most stable schedule within `cap` that one cooling from `starts` finds.
+
+        The cooling takes `moves` moves, or what the stage has left if that is less. `heat` scales
+        its first temperature. Returns None if no schedule that it saw met the cap.
+        """
+        annealing, graph = self._annealing, self._annealing.graph
+        restart(annealing, order_of(self._operations, starts), cap)
+        scale = max(float(self._operations.duration.mean()), 1)
+        hot, cold = heat * K["hot"] * scale, min(K["cold"], heat * K["hot"]) * scale
+        step = max(min(moves, stage.expected_moves) // _COOLING_STEPS, 1)
+        began, made = stage.progress, 0
+        while made < moves and annealing.figures[BEST_SHIFT] and (now := stage.progress) < 1:
+            cooled = max(made / moves, (now - began) / (1 - began))
+            count = min(step, stage.slice)
+            anneal(annealing, count, hot * (cold / hot) ** cooled)
+            stage.budget.spend(count)
+            made += count
+        found = annealing.figures[BEST_SHIFT] != NOT_FOUND
+        return starts_of(graph, annealing.best_ends) if found else None

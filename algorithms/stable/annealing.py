@@ -1,0 +1,136 @@
+"""Simulated annealing on the machine orders, for the least change of starts within a deadline."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.graph import (
+    JOB_PREVIOUS,
+    MACHINE_NEXT,
+    MACHINE_PREVIOUS,
+    Graph,
+    link,
+    load,
+    update_tails,
+)
+from algorithms.holding import hold
+from algorithms.moves import is_safe, move, relink
+from algorithms.randomness import random_below, random_share
+from problems.compiled import Array, copy_into, inlined_kernel, kernel
+
+SHIFT, LATENESS, BEST_SHIFT = range(3)
+NOT_FOUND = 2**62
+_DRAWS = 50
+
+
+class Annealing(NamedTuple):
+    """An annealing run under way.
+
+    Attributes
+    ----------
+    figures
+        The current shift and lateness, as `hold` gives them, and the least shift seen on time.
+    penalty
+        The price of a tick of lateness. It rises while the schedule is late and falls otherwise,
+        which keeps the search along the edge of what the deadline allows.
+    saved_order, saved_ends, saved_tails
+        The current schedule, to go back to when a move is refused.
+    """
+
+    graph: Graph
+    figures: Array
+    penalty: Array
+    best_ends: Array
+    saved_order: Array
+    saved_ends: Array
+    saved_tails: Array
+    stream: Array
+    knobs: Array
+
+
+@kernel
+def restart(annealing: Annealing, order: Array, deadline: int) -> None:
+    """Begin again from a schedule, which need not meet the deadline."""
+    graph = annealing.graph
+    load(graph, order)
+    graph.deadline[0] = deadline
+    update_tails(graph, len(order) - 1)
+    annealing.figures[BEST_SHIFT], annealing.penalty[0] = NOT_FOUND, 1
+    _accept(annealing, *hold(graph))
+
+
+@kernel
+def anneal(annealing: Annealing, moves: int, temperature: float) -> None:
+    """Try `moves` moves at one temperature."""
+    graph, figures, penalty = annealing.graph, annealing.figures, annealing.penalty
+    size = len(graph.order)
+    rise = annealing.knobs[0] / size
+    for _ in range(moves):
+        change = 1 + rise if figures[LATENESS] else 1 - rise * annealing.knobs[1]
+        penalty[0] = min(max(penalty[0] * change, 0.05), 10.0 * size)
+        mover, target, forward = _draw(annealing)
+        if mover == target:
+            continue
+        neighbour = link(graph, mover, MACHINE_NEXT if forward else MACHINE_PREVIOUS)
+        first, last = move(graph, mover, target, forward)
+        update_tails(graph, last)
+        shift, lateness = hold(graph)
+        worsening = shift - figures[SHIFT] + penalty[0] * (lateness - figures[LATENESS])
+        if worsening <= 0 or random_share(annealing.stream) < math.exp(-worsening / temperature):
+            _accept(annealing, shift, lateness)
+            continue
+        relink(graph, mover, neighbour, not forward)
+        for place in range(first, last + 1):
+            graph.order[place] = annealing.saved_order[place]
+            graph.rank[graph.order[place]] = place
+        copy_into(graph.end, annealing.saved_ends)
+        copy_into(graph.tail, annealing.saved_tails)
+
+
+@inlined_kernel
+def _accept(annealing: Annealing, shift: int, lateness: int) -> None:
+    graph, figures = annealing.graph, annealing.figures
+    figures[SHIFT], figures[LATENESS] = shift, lateness
+    copy_into(annealing.saved_order, graph.order)
+    copy_into(annealing.saved_ends, graph.end)
+    copy_into(annealing.saved_tails, graph.tail)
+    if lateness == 0 and shift < figures[BEST_SHIFT]:
+        figures[BEST_SHIFT] = shift
+        copy_into(annealing.best_ends, graph.end)
+
+
+@inlined_kernel
+def _draw(annealing: Annealing) -> tuple[int, int, bool]:
+    """Draw a safe move that begins at two neighbours on a machine that are in each other's way."""
+    graph, stream = annealing.graph, annealing.stream
+    none, duration, planned = len(graph.order), graph.operations.duration, graph.operations.planned
+    for _ in range(_DRAWS):
+        later = np.uint32(random_below(stream, none))
+        earlier = link(graph, later, MACHINE_PREVIOUS)
+        if earlier == none:
+            continue
+        start = graph.end[later] - duration[later]
+        blocked = graph.end[earlier] >= max(
+            graph.end[link(graph, later, JOB_PREVIOUS)], planned[later] + 1
+        )
+        pressed = graph.end[earlier] == start and (
+            start != planned[later] or graph.end[earlier] - duration[earlier] != planned[earlier]
+        )
+        if not (
+            blocked
+            or pressed
+            or planned[earlier] > planned[later]
+            or random_share(stream) < annealing.knobs[2]
+        ):
+            continue
+        forward = random_below(stream, 2) == 0
+        mover, target = (earlier, later) if forward else (later, earlier)
+        while random_share(stream) < annealing.knobs[3]:
+            beyond = link(graph, target, MACHINE_NEXT if forward else MACHINE_PREVIOUS)
+            if beyond == none:
+                break
+            target = beyond
+        if is_safe(graph, mover, target, forward):
+            return mover, target, forward
+    return np.uint32(0), np.uint32(0), False
