@@ -4,11 +4,11 @@ import pandas as pd
 
 from analysis.arms import scenario_means
 from analysis.design import REPAIR_MEASURES
-from analysis.document.columns import Format, estimate_columns
+from analysis.document.columns import Columns, estimate_columns
 from analysis.statistics.bootstrap import mean_estimate
 from analysis.wording import significant
 
-SUMMARY_COLUMNS: dict[str, tuple[str, Format]] = {
+SUMMARY_COLUMNS: Columns = {
     "algorithm": ("Algorithm", str),
     "scenarios": ("Scenarios", 0),
     **{measure.column: (f"Mean {measure.symbol}", measure.digits) for measure in REPAIR_MEASURES},

@@ -8,7 +8,8 @@ import pandas as pd
 from analysis.statistics.bootstrap import Estimate
 from analysis.wording import number
 
-Format = int | Callable[[Any], str]
+# For each column of the data: its heading, and its digits or a way to print it.
+Columns = dict[str, tuple[str, int | Callable[[Any], str]]]
 
 
 def estimate_columns(name: str, estimate: Estimate) -> dict[str, float]:
@@ -21,16 +22,11 @@ def estimate_in(row: Mapping[str, Any], name: str) -> Estimate:
     return Estimate(row[name], row[f"{name}_low"], row[f"{name}_high"])
 
 
-def for_readers(
-    data: pd.DataFrame, columns: Mapping[str, tuple[str, Format]], signed: bool = False
-) -> pd.DataFrame:
-    """Return some columns as text, each given a heading, and its digits or a way to print it.
-
-    A column that has an interval beside it is shown with that interval.
-    """
+def for_readers(data: pd.DataFrame, columns: Columns, signed: bool = False) -> pd.DataFrame:
+    """Return some columns as text. One that has an interval beside it is shown with it."""
     rows = data.to_dict("records")
 
-    def cell(row: Mapping[str, Any], name: str, style: Format) -> str:
+    def cell(row: Mapping[str, Any], name: str, style: int | Callable[[Any], str]) -> str:
         if not isinstance(style, int):
             return style(row[name])
         if f"{name}_low" in row:

@@ -19,9 +19,12 @@ def render_section(section: "Section", images: Mapping[str, bytes], folder: str 
 
 
 def render_page(
-    scope: str, findings: Sequence[str], notes: Sequence[str], sections: Sequence[tuple[str, str]]
+    scope: str,
+    findings: Mapping[str, Sequence[str]],
+    notes: Sequence[str],
+    sections: Sequence[tuple[str, str]],
 ) -> str:
-    """Return the whole page, given the title and the HTML of each section."""
+    """Return the whole page, given the findings by title, and each section's title and HTML."""
     template = _templates().get_template("report.html")
     return template.render(scope=scope, findings=findings, notes=notes, sections=sections)
 

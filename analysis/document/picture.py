@@ -38,3 +38,6 @@ class Picture:
                 figure.savefig(buffer := io.BytesIO(), format=suffix, **_OPTIONS[suffix])
                 files[suffix] = buffer.getvalue()
         return files
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return self.render(["png"])["png"], {"width": 760}

@@ -17,7 +17,8 @@ def plot_effects(ax: Axes, means: pd.DataFrame, looks: Mapping[str, Look]) -> No
     """Draw the mean of each column at each level of each factor. Rows are scenarios."""
     means = means.sort_index(level="treatment")
     places: list[float] = []
-    pieces, ticks = [], {}
+    ticks: dict[float, str] = {}
+    pieces = []
     for factor in FACTORS:
         levels = means.groupby(factor, sort=False).mean()
         start = max(ticks, default=0) + _GAP_BETWEEN_FACTORS
@@ -29,6 +30,7 @@ def plot_effects(ax: Axes, means: pd.DataFrame, looks: Mapping[str, Look]) -> No
         ax.plot(places, values, **looks[name]._asdict())
     ax.set_xticks(list(ticks), list(ticks.values()))
     ax.set_xlim(min(ticks) - 0.4, max(ticks) + 0.4)
+    ax.margins(y=0.1)
     ax.locator_params(axis="y", nbins=4)
 
 

@@ -21,7 +21,7 @@ def plot_critical_difference(ax: Axes, ranking: Ranking) -> None:
         edge = 1 - margin if left else count + margin
         ax.plot([rank, rank, edge], [0, depth, depth], color="0.35", linewidth=0.8)
         ax.annotate(
-            label(f"{arm}: {number(rank, 2)}", 36),
+            f"{label(str(arm), 34)}: {number(rank, 2)}",
             (edge, depth),
             (-3 if left else 3, 0),
             textcoords="offset points",

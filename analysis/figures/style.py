@@ -9,12 +9,15 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from analysis.design import THESIS_PAIR
 from analysis.document.escaping import for_plot
 
 PAGE_WIDTH = 7.0
 PAPER: dict[str, Any] = {
-    "font.size": 8.5,
-    "axes.titlesize": 9,
+    # Both ship with Matplotlib. The first matches Times, and is quick to embed in a PDF.
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": 10,
+    "axes.titlesize": 10.5,
     "axes.titlelocation": "left",
     "axes.titley": 1.0,
     "axes.spines.top": False,
@@ -26,8 +29,8 @@ PAPER: dict[str, Any] = {
     "axes.formatter.useoffset": False,
     "grid.color": "0.9",
     "grid.linewidth": 0.6,
-    "xtick.labelsize": 8,
-    "ytick.labelsize": 8,
+    "xtick.labelsize": 9.5,
+    "ytick.labelsize": 9.5,
     "lines.linewidth": 1.3,
     "lines.markersize": 4.5,
     "legend.frameon": False,
@@ -39,7 +42,7 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#
 _MARKERS = "os^DvPX<>*h"
 _DASHES = ("-", "--", "-.", ":")
 _CHARACTERS_ACROSS = 100
-_LEGEND_LINE_HEIGHT = 0.19
+_LEGEND_LINE_HEIGHT = 0.21
 
 
 class Look(NamedTuple):
@@ -51,14 +54,18 @@ class Look(NamedTuple):
 
 
 def looks_for(names: Iterable[str]) -> dict[str, Look]:
-    """Give each series its own combination of colour, marker and dashes."""
+    """Give each series its own combination of colour, marker and dashes.
+
+    TGA and GA come first, so that they look the same in every figure that has both.
+    """
+    ordered = sorted(names, key=lambda name: name not in THESIS_PAIR)
     return {
         name: Look(*(choices[place % len(choices)] for choices in (_COLOURS, _MARKERS, _DASHES)))
-        for place, name in enumerate(names)
+        for place, name in enumerate(ordered)
     }
 
 
-def label(name: str, width: int = 80) -> str:
+def label(name: str, width: int = 90) -> str:
     """Return a user's name for a figure: never mathematics, and wrapped if long."""
     return for_plot(textwrap.fill(name, width))
 
@@ -84,7 +91,8 @@ def panels(
         lines = down + sum(text.count("\n") for text in labels)
         figure.set_figheight(height + lines * _LEGEND_LINE_HEIGHT)
         hidden = {"marker": {"linestyle": "none"}, "line": {"marker": "none"}}.get(key, {})
-        handles = [Line2D([], [], **(look._asdict() | hidden)) for look in legend.values()]
+        styles: list[dict[str, Any]] = [look._asdict() | hidden for look in legend.values()]
+        handles = [Line2D([], [], **style) for style in styles]
         box = figure.legend(
             handles, ["-"] * len(labels), loc="outside lower center", ncols=-(-len(labels) // down)
         )

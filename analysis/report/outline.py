@@ -32,12 +32,13 @@ def outline(runs: pd.DataFrame, traces: pd.DataFrame | None) -> list[Chapter]:
     """
     reactive, predictive = protocols(runs, "reactive"), protocols(runs, "predictive")
     chapters = [Chapter(verdict(runs)), Chapter(attribution(runs))]
-    if not reactive:
+    if reactive:
+        chapters += _placed([advice(runs)], reactive[0], reactive)
+    else:
         # Readers of tables/anova.csv find it after any sweep, if only with its header.
         chapters.append(Chapter(anova(runs)))
     for protocol in reactive:
         sections = [
-            advice(runs, protocol),
             treatment_figures(runs, protocol),
             anova(runs, protocol),
             comparison(runs, protocol, traces),

@@ -1,5 +1,6 @@
 """From a table of runs to the files of the report."""
 
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -32,10 +33,13 @@ def write_report(runs: pd.DataFrame, out: Path, traces: pd.DataFrame | None = No
     finished = tidy(runs)
     chapters = outline(finished, traces)
     leading = [chapter.section for chapter in chapters if chapter.headline]
-    findings = [sentence for section in leading for sentence in section.findings]
+    findings = {section.title: section.findings for section in leading if section.findings}
     notes = _failures(normalized(runs))
+    repairs = finished[finished["study"] == "reactive"]
+    if unmeasured := repairs[["efficiency", "deviation"]].isna().any(axis=1).sum():
+        notes.append(f"E or D is missing from {counted(unmeasured, 'run')}, left out where needed.")
     if finished.empty:
-        findings = ["There are no finished runs, so there is nothing to report."]
+        notes.append("There are no finished runs, so there is nothing to report.")
     else:
         notes += dict.fromkeys(sentence for section in leading for sentence in section.notes)
     provenance = [str(note) for note in runs.attrs.get("notes", ())]
@@ -45,7 +49,7 @@ def write_report(runs: pd.DataFrame, out: Path, traces: pd.DataFrame | None = No
     sections = [(title, html) for title, html in rendered if html]
     files["report.html"] = render_page(_scope(finished), findings, provenance + notes, sections)
     replace_report(Path(out), files)
-    return findings + provenance + notes
+    return [*chain.from_iterable(findings.values()), *provenance, *notes]
 
 
 def _render(chapter: Chapter, files: dict[str, bytes | str]) -> str:
@@ -73,14 +77,15 @@ def _failures(runs: pd.DataFrame) -> list[str]:
     errors = failed.loc[failed["error"] != "", "error"]
     cause = f" The commonest error: {errors.mode()[0].splitlines()[0][:200]}" if len(errors) else ""
     return [
-        f"{len(failed):,} of {counted(len(runs), 'run')} failed and are left out: "
-        f"{listed(by_algo)}.{cause}"
+        f"{len(failed):,} of {counted(len(runs), 'run')} failed ({listed(by_algo)}). Only finished "
+        f"runs are analysed.{cause}"
     ]
 
 
 def _scope(runs: pd.DataFrame) -> str:
     return " ".join(
         f"{str(study).capitalize()} study, {protocol} protocol: {counted(len(own), 'run')} of "
-        f"{counted(own['arm'].nunique(), 'arm')} on {counted(own['instance'].nunique(), 'instance')}."
+        f"{counted(own['arm'].nunique(), 'arm')} on "
+        f"{counted(own['instance'].nunique(), 'instance')}."
         for (study, protocol), own in runs.groupby(["study", "protocol"], sort=False)
     )

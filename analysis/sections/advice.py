@@ -56,8 +56,8 @@ def _beaten_by(data: pd.DataFrame) -> list[str]:
 def _sentences(data: pd.DataFrame, runs: pd.DataFrame) -> list[str]:
     arms = data.set_index("algorithm")
     front = arms[arms["beaten_by"] == ""]
-    near = front[front["efficiency"] >= front["efficiency"].max() - _TOLERANCE]
-    choice = near.sort_values(["deviation", "seconds"], kind="stable").index[0]
+    near = arms[arms["efficiency"] >= arms["efficiency"].max() - _TOLERANCE]
+    choice = near[near["beaten_by"] == ""].sort_values(["deviation", "seconds"]).index[0]
     efficiency, deviation = (scenario_means(runs, m.column) for m in (EFFICIENCY, DEVIATION))
 
     def against_choice(arm: str) -> str:
@@ -74,6 +74,13 @@ def _sentences(data: pd.DataFrame, runs: pd.DataFrame) -> list[str]:
         f"{_TOLERANCE:g} point of the best mean E (its own is {arms['efficiency'][choice]:.2f})"
         f"{time(choice)}."
     ]
+    close = [
+        arm
+        for arm in near.index.drop(choice)
+        if not mean_estimate(deviation[arm] - deviation[choice]).excludes_zero
+    ]
+    if close:
+        sentences[0] += f" Its D is not clearly lower than that of {listed(close)}."
     rivals = {
         front["efficiency"].idxmax(): "The best E is that of",
         front["deviation"].idxmin(): "The least D is that of",

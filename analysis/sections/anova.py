@@ -8,12 +8,12 @@ from scipy import stats
 
 from analysis.arms import featured, on_shared_scenarios, scenario_means
 from analysis.design import ALPHA, REPAIR_MEASURES, Measure, in_study_order, spoken
-from analysis.document.columns import Format, for_readers
+from analysis.document.columns import Columns, for_readers
 from analysis.document.section import Section
 from analysis.document.table import Table
 from analysis.sections.anova_pictures import anova_pictures
 from analysis.statistics.split_plot import COLUMNS, SplitPlot, split_plot
-from analysis.wording import counted, listed, number, p_value
+from analysis.wording import listed, number, p_value
 
 Model = tuple[str, Measure]
 
@@ -25,7 +25,7 @@ _METHOD = (
     "them, which partial η² does not. The p-values are not corrected for their number."
 )
 _SYMBOLS = {measure.column: measure.symbol for measure in REPAIR_MEASURES}
-_MODEL_COLUMNS: dict[str, tuple[str, Format]] = {
+_MODEL_COLUMNS: Columns = {
     "disruption": ("Disruption", spoken),
     "measure": ("Measure", _SYMBOLS.__getitem__),
 }
@@ -68,7 +68,8 @@ def _table(fits: Mapping[Model, SplitPlot]) -> Table:
         for row in fit.table.itertuples(index=False)
     ]
     data = pd.DataFrame(rows, columns=[*_MODEL_COLUMNS, *COLUMNS])
-    columns = _MODEL_COLUMNS | {
+    columns: Columns = {
+        **_MODEL_COLUMNS,
         "term": ("Term", str),
         "stratum": ("Stratum", str),
         "df": ("df", 0),
@@ -88,7 +89,8 @@ def _diagnostics(fits: Mapping[Model, SplitPlot]) -> Table:
             if len(errors := own["residual"].to_numpy()) >= _LEAST_RESIDUALS:
                 shape = stats.skew(errors), stats.kurtosis(errors), *stats.shapiro(errors)
                 rows.append((disruption, measure.column, stratum, len(errors), *shape))
-    columns = _MODEL_COLUMNS | {
+    columns: Columns = {
+        **_MODEL_COLUMNS,
         "stratum": ("Stratum", str),
         "residuals": ("Residuals", 0),
         "skewness": ("Skewness", 2),
@@ -105,10 +107,13 @@ def _sentences(data: pd.DataFrame) -> list[str]:
     sentences = []
     for column, own in data.groupby("measure", sort=False):
         tests, clauses = own[own["term"] == "algo"], []
-        if len(tests):
+        if len(tests) == 1:
+            clear = tests["p"].iloc[0] < ALPHA
+            clauses.append(f"the algorithm {'matters' if clear else 'has no clear effect'}")
+        elif len(tests):
             clauses.append(
                 f"the algorithm matters (p < {ALPHA}) for {(tests['p'] < ALPHA).sum()} of "
-                f"{counted(len(tests), 'disruption')}"
+                f"{len(tests)} disruptions"
             )
         sizes = own.groupby("term", sort=False)["generalized_eta_sq"].mean()
         largest = sizes.idxmax()

@@ -4,7 +4,7 @@ import pandas as pd
 
 from analysis.arms import on_shared_scenarios, scenario_means, select
 from analysis.design import GAP
-from analysis.document.columns import Format, estimate_columns, estimate_in, for_readers
+from analysis.document.columns import Columns, estimate_columns, estimate_in, for_readers
 from analysis.document.section import Section
 from analysis.document.table import Table
 from analysis.published import published_predictive
@@ -20,7 +20,7 @@ _METHOD = (
     "with the best known makespans and the hardware of its day."
 )
 _THESIS = "the thesis"
-_FIGURES: dict[str, tuple[str, Format]] = {
+_FIGURES: Columns = {
     "best_found": ("Best", significant),
     "best_gap": ("Best gap (%)", 2),
     "mean": ("Mean", 1),
@@ -87,7 +87,7 @@ def _by_instance(runs: pd.DataFrame) -> pd.DataFrame:
     return data.iloc[sorted(data.index, key=lambda row: natural(data["instance"][row]))]
 
 
-def _beside_published(*names: str) -> dict[str, tuple[str, Format]]:
+def _beside_published(*names: str) -> Columns:
     ours = {name: _FIGURES[name] for name in names}
     return ours | {
         f"published_{name}": (f"Thesis: {head}", style) for name, (head, style) in ours.items()
@@ -95,7 +95,7 @@ def _beside_published(*names: str) -> dict[str, tuple[str, Format]]:
 
 
 def _table_11(data: pd.DataFrame) -> Table:
-    columns = {
+    columns: Columns = {
         "instance": ("Instance", str),
         "jobs": ("n", 0),
         "machines": ("m", 0),
@@ -120,7 +120,7 @@ def _table_12(instances: pd.DataFrame) -> Table:
     data = data.reset_index()
     data = data.assign(operations=data["jobs"] * data["machines"])
     data = data.sort_values(["operations", "machines"], kind="stable", ignore_index=True)
-    columns = {
+    columns: Columns = {
         "jobs": ("n", 0),
         "machines": ("m", 0),
         "algorithm": ("Algorithm", str),
@@ -149,7 +149,7 @@ def _overall(runs: pd.DataFrame) -> Table:
         | {"best_known_met": (own["best_found"] <= own["best_known"]).sum()}
         for name, own in sources.items()
     )
-    columns = {
+    columns: Columns = {
         "algorithm": ("Algorithm", str),
         "instances": ("Instances", 0),
         "runs": ("Runs", 0),

@@ -44,6 +44,6 @@ def _figure(steps: pd.DataFrame) -> Figure:
     for ax, target in zip(below, _TARGETS, strict=True):
         plot_progress(ax, time_to_target(steps, target), looks)
         ax.set(xlabel="Seconds", title=f"Time to a gap of {target}%", ylim=(-0.02, 1.02))
-    above[0].set_ylabel(GAP.label)
+    above[0].set(ylabel=GAP.label, ylim=(min(steps["gap"].min(), 0), None))
     below[0].set_ylabel("Share of runs")
     return figure

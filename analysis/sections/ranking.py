@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from analysis.design import ALPHA, Measure, in_study_order, spoken
-from analysis.document.columns import Format, estimate_columns, for_readers
+from analysis.document.columns import Columns, estimate_columns, for_readers
 from analysis.document.picture import Picture
 from analysis.document.section import Section
 from analysis.document.table import Table
@@ -72,7 +72,7 @@ def _wilcoxon(means: Mapping[Measure, pd.DataFrame], prefix: str) -> Table:
                 )
     data = pd.DataFrame(rows)
     data["p_holm"] = data.groupby("measure")["p"].transform(holm)
-    columns: dict[str, tuple[str, Format]] = {
+    columns: Columns = {
         "measure": ("Measure", {measure.column: measure.symbol for measure in means}.__getitem__),
         "scope": ("Scenarios", spoken),
         "first": ("First", str),
@@ -88,7 +88,7 @@ def _wilcoxon(means: Mapping[Measure, pd.DataFrame], prefix: str) -> Table:
 
 
 def _friedman(rankings: Mapping[Measure, Ranking], prefix: str) -> Table:
-    columns: dict[str, tuple[str, Format]] = {
+    columns: Columns = {
         "measure": ("Measure", {m.column: m.symbol for m in rankings}.__getitem__),
         "algorithm": ("Algorithm", str),
         "mean_rank": ("Mean rank", 2),
@@ -130,10 +130,9 @@ def _on_ranks(measure: Measure, ranking: Ranking) -> str:
         return f"Friedman's test finds no difference in {measure.symbol} ({_p(ranking.p)})."
     behind = ranking.mean_ranks.iloc[1:] - ranking.mean_ranks.iloc[0]
     level = listed(behind.index[behind <= ranking.critical_difference])
-    return (
-        f"In {measure.symbol}, {ranking.mean_ranks.index[0]} ranks first (Friedman "
-        f"{_p(ranking.p)}), {f'but not clearly ahead of {level}' if level else 'clearly ahead of all'}."
-    )
+    lead = f"but not clearly ahead of {level}" if level else "clearly ahead of all others"
+    first = ranking.mean_ranks.index[0]
+    return f"In {measure.symbol}, {first} ranks first (Friedman {_p(ranking.p)}), {lead}."
 
 
 def _p(value: float) -> str:

@@ -8,13 +8,12 @@ from matplotlib.figure import Figure
 
 from analysis.arms import featured
 from analysis.design import DISRUPTIONS, FACTORS, REPAIR_MEASURES, Measure, in_study_order, spoken
-from analysis.document.columns import Format, for_readers
+from analysis.document.columns import Columns, for_readers
 from analysis.document.picture import Picture
 from analysis.document.section import Section
 from analysis.document.table import Table
 from analysis.figures.style import Look, looks_for, panels
 from analysis.figures.treatments import plot_treatments
-from analysis.wording import listed
 
 
 def treatment_figures(runs: pd.DataFrame, protocol: str | None = None) -> Section:
@@ -39,7 +38,7 @@ def treatment_figures(runs: pd.DataFrame, protocol: str | None = None) -> Sectio
             draw = partial(_figure, own, measure, looks, title)
             section.add(Picture(f"figure_{number}", caption, draw))
     if missing:
-        section.notes.append(f"There are no runs for figures {listed(map(str, missing))}.")
+        section.notes.append(f"There are no runs for figures {', '.join(map(str, missing))}.")
     section.add(_table(runs))
     return section
 
@@ -53,7 +52,7 @@ def _figure(runs: pd.DataFrame, measure: Measure, looks: Mapping[str, Look], tit
 
 
 def _table(runs: pd.DataFrame) -> Table:
-    columns: dict[str, tuple[str, Format]] = {
+    columns: Columns = {
         "disruption": ("Disruption", spoken),
         "treatment": ("Treatment", str),
         **{factor: (factor.capitalize(), str) for factor in FACTORS},

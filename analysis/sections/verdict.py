@@ -68,8 +68,8 @@ def _sentences(protocol: str, found: dict[str, Evidence]) -> list[str]:
         efficiency, deviation = found["lead_e"], found["lead_d"]
         scope = "" if efficiency.complete else ", on the part of the study that was run"
         sentences.append(
-            f"Under the {protocol} protocol{scope}, {_leader(efficiency.estimate, 'E', 'TGA', 'GA')}"
-            f" and {_leader(deviation.estimate, 'D', 'GA', 'TGA')}. TGA minus GA is "
+            f"Under the {protocol} protocol{scope}, "
+            f"{_leaders(efficiency.estimate, deviation.estimate)}. TGA minus GA is "
             f"{efficiency.estimate.text(2, True)} in mean E (published: "
             f"{number(efficiency.claim.published, 1, True)}) and {deviation.estimate.text(1, True)}"
             f" in mean D (published: {number(deviation.claim.published, 0)})."
@@ -92,7 +92,11 @@ def _sentences(protocol: str, found: dict[str, Evidence]) -> list[str]:
     if judged := len(found) - tally["not judged"]:
         verbs = {"holds": ("holds", "hold"), "compatible": ("is compatible", "are compatible")}
         verbs["fails"] = ("fails", "fail")
-        counts = [f"{tally[name]} {forms[tally[name] != 1]}" for name, forms in verbs.items()]
+        counts = [
+            f"{tally[name]} {forms[tally[name] != 1]}"
+            for name, forms in verbs.items()
+            if tally[name]
+        ]
         sentences.append(
             f"Of the {judged} published figures judged under the {protocol} protocol, "
             f"{listed(counts)}."
@@ -100,10 +104,18 @@ def _sentences(protocol: str, found: dict[str, Evidence]) -> list[str]:
     return sentences
 
 
-def _leader(difference: Estimate, symbol: str, if_positive: str, if_negative: str) -> str:
-    if not difference.excludes_zero:
-        return f"neither algorithm has a clearly better {symbol}"
-    return f"{if_positive if difference.value > 0 else if_negative} has the better {symbol}"
+def _leaders(efficiency: Estimate, deviation: Estimate) -> str:
+    """Say who is ahead, given TGA minus GA in each measure."""
+    led: dict[str, list[str]] = {}
+    for symbol, difference, sign in (("E", efficiency, 1), ("D", deviation, -1)):
+        leader = "TGA" if sign * difference.value > 0 else "GA"
+        led.setdefault(leader if difference.excludes_zero else "neither", []).append(symbol)
+    return listed(
+        f"neither is clearly better in {' or '.join(symbols)}"
+        if leader == "neither"
+        else f"{leader} is better in {listed(symbols)}"
+        for leader, symbols in led.items()
+    )
 
 
 def _table(found: dict[str, dict[str, Evidence]]) -> Table:

@@ -87,7 +87,7 @@ def split_plot(means: pd.DataFrame) -> SplitPlot:
             distinct = data["algo"] == means.columns[0]  # The other's residuals mirror these.
         result.residuals[stratum] = pd.DataFrame(residuals)[distinct]
         # The triangular factor gives the same sums of squares from far fewer rows.
-        compact = np.linalg.qr(part, mode="r")
+        compact = linalg.qr(part, mode="r")[0][: part.shape[1]]
         for term in own:
             df, sum_sq = _added_by(term, owners, compact)
             if df:

@@ -31,7 +31,7 @@ def reactive(
     shift=0.0,
     noise=1.0,
 ):
-    """Runs of one arm. `gain` adds to E and `shift` to D; a factor s takes 2s from E, 20s from D."""
+    """One arm. `gain` adds to E and `shift` to D; a factor s takes 2s from E and 20s from D."""
     rows = []
     for disruption, treatment, number in product(disruptions, treatments, range(instances)):
         size, incidence, duration = LEVELS[treatment - 1]

@@ -1,0 +1,152 @@
+"""The verdict, the attribution and the advice recover effects that were put into made-up runs."""
+
+import pytest
+
+import analysis
+from analysis.claims import Claim, Evidence
+from analysis.published import published_predictive
+from analysis.runs import tidy
+from analysis.statistics.bootstrap import Estimate
+from tests.analysis.synthetic import predictive, reactive, replication, together
+
+
+@pytest.fixture(scope="module")
+def runs():
+    return tidy(replication(instances=5, noise=0))
+
+
+@pytest.mark.parametrize(
+    ("at_least", "estimate", "complete", "expected"),
+    [
+        (True, (11, 8, 14), True, "holds"),
+        (True, (9.6, 9.5, 9.7), True, "holds"),
+        (True, (9, 8, 10), True, "compatible"),
+        (True, (8, 7, 9), True, "fails"),
+        (False, (8, 7, 9), True, "holds"),
+        (False, (12, 10, 14), True, "compatible"),
+        (False, (12, 11, 14), True, "fails"),
+        (True, (11, 8, 14), False, "not judged"),
+    ],
+)
+def test_the_rule(at_least, estimate, complete, expected):
+    claim = Claim("key", "text", 10, at_least, rounding=0.5, digits=1)
+    assert Evidence(claim, Estimate(*estimate), complete).verdict == expected
+
+
+def test_the_verdict_under_each_protocol(runs):
+    section = analysis.verdict(runs)
+    table = section.tables["verdict"].data.set_index(["protocol", "claim"])
+    expected = {
+        # TGA gains 1.5 - 2s in E and 20s in D, where s is 0.2, 0.4, 0, 0.6 and 0.8.
+        ("published", "Treatments where TGA has the better E (%)"): (80, "holds"),
+        ("published", "Treatments where GA has the better E (%)"): (20, "fails"),
+        ("published", "Treatments where TGA has the better D (%)"): (80, "fails"),
+        ("published", "Treatments where GA has the better D (%)"): (0, "holds"),
+        ("published", "Mean E, TGA minus GA"): (0.7, "fails"),
+        ("published", "Mean E, TGA minus GA, in class IV"): (0.3, "fails"),
+        ("published", "Mean D, TGA minus GA"): (-8, "fails"),
+        ("published", "Mean gap of TGA on the benchmarks (%)"): (1.5, "holds"),
+        ("published", "Mean gap of unjustified TGA on the benchmarks (%)"): (4, "fails"),
+        ("published", "Benchmarks where TGA meets the best known"): (77, "holds"),
+        ("matched", "Mean E, TGA minus GA"): (1.5, "fails"),
+        ("matched", "Treatments where TGA has the better D (%)"): (0, "fails"),
+    }
+    for key, (figure, verdict) in expected.items():
+        assert (table.ours[key], table.verdict[key]) == (pytest.approx(figure), verdict), key
+    assert "published protocol, TGA is better in E and D." in section.findings[0]
+    assert "TGA is better in E and neither is clearly better in D." in section.findings[3]
+
+
+def test_claims_on_treatments_take_the_worst_of_the_right_ones(runs):
+    ours = analysis.verdict(runs).tables["verdict"].data.query("protocol == 'published'")
+    ours = ours.set_index("claim").ours
+    tga = runs.query("protocol == 'published' and arm == 'tga' and study == 'reactive'")
+    means = tga.groupby(["disruption", "treatment"])[["efficiency", "deviation"]].mean()
+    assert [
+        ours["TGA's lowest mean E of a class IV treatment"],
+        ours["TGA's lowest mean E of a class V treatment"],
+        ours["TGA's highest mean D of a short class II treatment"],
+        ours["Mean D of TGA"],
+    ] == pytest.approx(
+        [
+            means.efficiency["priority_change"].min(),
+            means.efficiency["cancellation"].min(),
+            means.deviation["process_time_variation"][[1, 3, 5, 7]].max(),
+            tga.deviation.mean(),
+        ]
+    )
+
+
+def test_the_verdict_can_fall_against_the_thesis():
+    runs = together(reactive("tga", shift=30, instances=5), reactive("ga", instances=5))
+    assert "GA is better in E and D" in analysis.verdict(runs).findings[0].replace("TGA", "")
+
+
+def test_part_of_the_study_is_not_judged():
+    part = {"treatments": [1, 2]}
+    runs = together(reactive("tga", **part), reactive("ga", **part), predictive("tga", instances=9))
+    assert set(analysis.verdict(runs).tables["verdict"].data.verdict) == {"not judged"}
+
+
+def test_the_published_figures_give_the_published_claims():
+    published = published_predictive()
+    assert published.mean_gap.mean() == pytest.approx(1.91, abs=0.005)
+    assert (published.best_found == published.best_known).sum() == 40
+
+
+def test_the_attribution_finds_each_source_and_adds_up(runs):
+    section = analysis.attribution(runs)
+    data = section.tables["attribution"].data
+    assert list(data.efficiency) == pytest.approx([0.7, -0.8, 1, 0.5, 0.3, -0.8, 1, 1, 0.5])
+    assert list(data.deviation) == pytest.approx([-8, -8, 0, 0, 0, -8, 0, 0, 0])
+    assert "100 scenarios of small shops" in section.findings[0]
+    assert "worsens E" in section.findings[1] and "improves D" in section.findings[1]
+
+
+def test_the_attribution_uses_the_arms_that_are_there(runs):
+    section = analysis.attribution(runs[runs.settings == ""])
+    assert set(section.tables["attribution"].data.source) == {
+        "the whole difference",
+        "the stability factor",
+    }
+    assert "isolates justification" in section.notes[0]
+    assert not analysis.attribution(runs[runs.variant == ""]).findings
+
+
+def test_the_advice_takes_the_least_deviation_near_the_best_efficiency(runs):
+    section = analysis.advice(runs)
+    beaten_by = section.tables["repairs"].data.set_index("algorithm").beaten_by
+    assert list(beaten_by.index[beaten_by == ""]) == [
+        "tga",
+        "aor",
+        "stable (budget.evaluations=900)",
+    ]
+    assert "Of 6 repairs on 200 scenarios, the one to use is stable" in section.findings[0]
+    assert "tga, which differs" in section.findings[1] and "+0.30 " in section.findings[1]
+    assert "to use is tga:" in analysis.advice(runs[runs.algo != "stable"]).findings[0]
+
+
+def test_the_stability_sweep_counts_the_runs_at_a_default_factor(runs):
+    data = analysis.stability_sweep(runs).tables["stability"].data
+    assert list(data.algorithm) == ["tga"] * 6 + ["ga"] * 6
+    assert set(data.scenarios) == {100}
+    assert list(data.deviation - data.deviation[0]) == pytest.approx([0, -4, -8, -12, -16, -20] * 2)
+
+
+def test_table_12_gives_the_thesis_its_own_figures(runs):
+    tables = analysis.predictive_results(runs).tables
+    shapes = tables["table_12"].data.query("algorithm == 'tga'").set_index(["jobs", "machines"])
+    theirs = shapes[["published_best_gap", "published_sd", "published_seconds"]]
+    assert list(theirs.loc[20, 15]) == pytest.approx([4.2, 10.3, 115.8], abs=0.06)
+    assert list(theirs.loc[20, 20]) == pytest.approx([3.9, 10.4, 219.1], abs=0.06)
+    ft10 = tables["table_11"].data.query("instance == 'ft10' and algorithm == 'ga'").iloc[0]
+    ours = ft10[["best_found", "best_gap", "mean", "mean_gap", "sd", "published_mean"]]
+    assert list(ours) == pytest.approx([930, 0, 976.5, 5, 23.25 * 2.5**0.5, 941.6])
+
+
+def test_a_users_file_named_like_a_benchmark_gets_no_published_figures():
+    runs = predictive("tga", instances=2).assign(best_known=None)
+    section = analysis.predictive_results(runs)
+    assert section.tables["table_11"].data.published_mean.isna().all()
+    assert "No best known makespan is on record for ft06 and ft10" in section.notes[0]
+    assert not analysis.verdict(runs).tables
