@@ -21,7 +21,12 @@ _ALPHABETS = {
     "cp1251": ("абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґ№",),
     "cp1253": ("αβγδεζηθικλμνξοπρσςτυφχψωάέήίόύώϊϋ",),
 }
-_OTHERS = ["cp932", "gb18030", "cp949", "cp950", "cp1255", "cp1256", "cp874"]
+_COMMON_CHARACTERS = {
+    "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
+    "cp949": rb"[\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
+}
+_OTHERS = ["cp950", "cp1255", "cp1256", "cp874"]
 _SIGNS = "\xa0€£¥§©®™°±²³µ·×¼½¾Øøºª«»¿¡–—‘’“”„…•´"
 _LETTER_SIGNS = "\xa0·×’´Øø"
 _WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,60}")
@@ -29,8 +34,9 @@ _WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,60}")
 
 def guess_code_page(content: bytes) -> str:
     """Return the likeliest code page, with a note if another would read differently."""
-    words = _foreign_words(content)
-    if any(re.fullmatch(rb"(?:[A-Za-z]*\xc3[\x80-\xbf])+[A-Za-z]+", word) for word in words):
+    sample = _foreign_lines(content)
+    words = list(dict.fromkeys(_WORD.findall(sample)))[:300]
+    if _is_partly_utf8(words):
         line = content.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
         raise InputError(f"line {line}: not UTF-8, though other lines are; save it all as UTF-8")
     faults = {
@@ -42,7 +48,7 @@ def guess_code_page(content: bytes) -> str:
     best = min(faults, key=faults.__getitem__)
     rivals = [page for page in faults if page != best and faults[page] < faults[best] + 0.5]
     if faults[best] > len(words) / 3:
-        best, rivals = _detect(words), ["cp1252"]
+        best, rivals = _detect(sample), ["cp1252"]
     for word in words:
         reading = word.decode(best, "replace")
         if any(word.decode(page, "replace") != reading for page in rivals):
@@ -51,10 +57,18 @@ def guess_code_page(content: bytes) -> str:
     return best
 
 
-def _foreign_words(content: bytes) -> list[bytes]:
+def _foreign_lines(content: bytes) -> bytes:
     chunks = (content[start : start + 2**16] for start in range(0, len(content), 2**16))
     sample = b"".join(islice((chunk for chunk in chunks if not chunk.isascii()), 4))
-    return list(dict.fromkeys(_WORD.findall(sample)))[:300]
+    lines = [line for line in sample.splitlines() if not line.isascii()]
+    return b"\n".join(lines[:300])
+
+
+def _is_partly_utf8(words: list[bytes]) -> bool:
+    """Such runs of valid UTF-8 hardly arise by chance in a code page."""
+    telling = r"[A-Za-z][À-ÿ]|[À-ÿ][a-z]|[Ѐ-ӿ]{4}|[\u3040-\ud7ff]{3}"
+    readings = (word.decode(errors="replace") for word in words)
+    return any("\ufffd" not in text and re.search(telling, text) for text in readings)
 
 
 def _faults(words: list[bytes], page: str, alphabet: str) -> float:
@@ -82,10 +96,14 @@ def _faults(words: list[bytes], page: str, alphabet: str) -> float:
     return faults
 
 
-def _detect(words: list[bytes]) -> str:
+def _detect(sample: bytes) -> str:
+    """Tell other scripts: by their commonest characters, or else by statistics."""
+    for page, common in _COMMON_CHARACTERS.items():
+        if re.fullmatch(rb"(?:[\0-\x7f]|" + common + rb")*+", sample):
+            return page
     from charset_normalizer import from_bytes
 
-    found = from_bytes(b" ".join(words), cp_isolation=[*_OTHERS, *_ALPHABETS]).best()
+    found = from_bytes(sample, cp_isolation=[*_COMMON_CHARACTERS, *_OTHERS, *_ALPHABETS]).best()
     if found is None:
         raise InputError("the encoding of the text cannot be told; save it as UTF-8")
     return found.encoding

@@ -1,5 +1,8 @@
 """Recognising a file by its content, whether it is given as a shop or as a plan."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,7 +23,7 @@ from problems.formats.tables.sheet import Sheet
 from problems.formats.tables.table import Table
 from problems.formats.tables.two_sheets import find_two_sheets, read_two_sheets
 from problems.formats.tables.workbook import is_workbook, read_workbook
-from problems.formats.text import decode, unix_lines
+from problems.formats.text import plain_text
 from problems.plan import Plan
 from problems.shop import MAX_OPERATIONS, Shop
 
@@ -60,18 +63,18 @@ class Reader:
 
     def read(self) -> Shop | Plan:
         """Return what the file holds."""
-        with at(self.path):
+        with at(self.path), _collector_paused():
             content = read_bytes(self.path)
             if is_workbook(content):
                 most_rows = MAX_PIECES if self.wants_plan else MAX_OPERATIONS
                 return self._workbook(read_workbook(content, most_rows))
-            return self._text(unix_lines(decode(content)))
+            return self._text(plain_text(content))
 
     def _text(self, text: str) -> Shop | Plan:
         if self.format == "json" or (self.format is None and looks_like_json(text)):
             return self._json(text)
-        delimiter, complete = (self.format not in LAYOUTS and find_delimiter(text)) or ("", False)
-        if not complete and self.format != "table" and (shop := self._numbers(text)):
+        delimiter, sure = (self.format not in LAYOUTS and find_delimiter(text)) or ("", False)
+        if not sure and self.format != "table" and (shop := self._numbers(text)):
             return shop
         sheet = read_delimited(text, delimiter) if delimiter else Sheet([])
         if header := find_header(sheet.rows):
@@ -146,3 +149,15 @@ class Reader:
     def _named(self, shop: Shop) -> Shop:
         object.__setattr__(shop, "name", self.name)  # A copy would validate every route again.
         return shop
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and searching them for some slows the reading of a large file."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()

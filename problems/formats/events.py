@@ -12,7 +12,7 @@ from problems.formats.limits import MAX_EVENTS
 from problems.formats.messages import at
 from problems.formats.numbers import Numbers, is_number
 from problems.formats.source import exists, read_bytes
-from problems.formats.text import decode, unix_lines
+from problems.formats.text import plain_text
 from problems.formats.typed import LISTS, is_event_type, list_items, typed_events
 
 _NUMBERS = ("time", "duration", "start", "excess", "factor")
@@ -46,7 +46,7 @@ def read_events(source: str | Path | Sequence[str]) -> list[Event]:
 def _read_file(path: Path) -> list[Event]:
     with at(path):
         records = []
-        for document in _documents(unix_lines(decode(read_bytes(path))), path):
+        for document in _documents(plain_text(read_bytes(path)).replace("\xa0", " "), path):
             if isinstance(document, dict) and "pieces" in document:
                 raise InputError("this is a saved plan, not a file of events")
             if isinstance(document, dict) and [key.casefold() for key in document] == ["events"]:
@@ -91,6 +91,8 @@ def _tidy(record: Any) -> Any:
     tidied = {}
     for key, value in record.items():
         field = key.strip().casefold()
+        if value is None and field in ("job", "machine"):
+            continue
         if isinstance(value, str):
             value = unicodedata.normalize("NFC", value.strip())
         if field in LISTS:

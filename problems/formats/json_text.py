@@ -9,12 +9,11 @@ from typing import Any
 from problems.errors import InputError
 from problems.formats.limits import MAX_LINES, MAX_VALUES, limit
 from problems.formats.messages import shown
-from problems.formats.text import unix_lines
 
 
 def looks_like_json(text: str) -> bool:
     """Return whether text opens as a JSON object or list does, unlike a title in brackets."""
-    return re.match(r'\s*(\{|\[\s*[\[{"\]])', text) is not None
+    return re.match(r'\s*(//.*\s+){0,9}(\{|\[\s*[\[{"\]])', text[:10_000]) is not None
 
 
 def load_json(text: str, parse_float: Callable[[str], Any] = float) -> Any:
@@ -22,7 +21,7 @@ def load_json(text: str, parse_float: Callable[[str], Any] = float) -> Any:
     limit(text.count(","), MAX_VALUES, "values")
     limit(text.count("{") + text.count("["), MAX_LINES, "records")
     try:
-        return json.loads(unix_lines(text), object_pairs_hook=_object, parse_float=parse_float)
+        return json.loads(text, object_pairs_hook=_object, parse_float=parse_float)
     except json.JSONDecodeError as error:
         cut = error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated")
         cause = "it ends too soon, as if cut short" if cut else error.msg.removesuffix(" at")

@@ -15,6 +15,7 @@ _WITH_MARK = {
     )
     for mark, group in (".,", ",.")
 }
+_LOOKALIKES = str.maketrans("−．，", "-.,")
 _CLOCK = re.compile(r"\d+:\d\d|\d+[/-]\d+[/-]\d+")
 
 
@@ -40,7 +41,7 @@ class Numbers:
         if cell.isdecimal() and len(cell) < 12:
             return int(cell)
         if cell not in self._known:
-            self._known[cell] = as_time(self._plain(cell.strip().replace("−", "-")))
+            self._known[cell] = as_time(self._plain(cell.strip().translate(_LOOKALIKES)))
         return self._known[cell]
 
     def _plain(self, text: str) -> str:

@@ -81,8 +81,8 @@ def _object(fields: Mapping[str, str], indent: str) -> str:
     return f"{{\n{inner}\n{indent}}}"
 
 
-def _require_version(version: object) -> None:
-    if type(version) is not int or version < 1:
+def _require_version(version: Any) -> None:
+    if not _is_whole(version) or version < 1:
         raise InputError(f"format_version: expected a whole number from 1, not {shown(version)}")
     if version > VERSION:
         raise InputError(
@@ -136,10 +136,10 @@ def _step(step: Any) -> Operation:
 
 def _piece(fields: Any) -> Piece:
     _require_fields(fields, Piece._fields)
-    if type(number := fields["operation"]) is not int:
+    if not _is_whole(number := fields["operation"]):
         raise InputError(f"operation: {shown(number)} is not a whole number")
     start, end = _time(fields, "start"), _time(fields, "end")
-    return Piece(_name(fields["job"]), number, _name(fields["machine"]), start, end)
+    return Piece(_name(fields["job"]), int(number), _name(fields["machine"]), start, end)
 
 
 def _downtime(fields: Any, shop: Shop) -> Downtime:
@@ -160,6 +160,10 @@ def _urgent(fields: Any, shop: Shop) -> UrgentJob:
         if not isinstance(fields.get("preempt", False), bool):
             raise InputError(f"preempt: expected true or false, not {shown(fields['preempt'])}")
         return UrgentJob(**fields)
+
+
+def _is_whole(value: object) -> bool:
+    return type(value) is int or (type(value) is float and value.is_integer())
 
 
 def _name(value: object) -> str:

@@ -1,6 +1,7 @@
 """The one place where bytes become text."""
 
 import codecs
+import re
 
 from problems.errors import InputError
 from problems.formats.code_pages import guess_code_page
@@ -15,8 +16,15 @@ _MARKS = {
 }
 
 
-def decode(content: bytes) -> str:
-    """Return a file's text, whatever its encoding, without byte-order marks."""
+def plain_text(content: bytes) -> str:
+    """Return decoded text with Unix line ends, and without the code fence of a pasted example."""
+    text = _unix_lines(_decode(content))
+    if fence := re.match(r"\s*```\w*$", text[:100], re.MULTILINE):
+        return text[fence.end() :].rstrip().removesuffix("```")
+    return text
+
+
+def _decode(content: bytes) -> str:
     encoding = _evident_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
@@ -34,8 +42,7 @@ def decode(content: bytes) -> str:
     return text
 
 
-def unix_lines(text: str) -> str:
-    """Return text in which every line ends with a line feed."""
+def _unix_lines(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -55,7 +55,7 @@ def list_items(field: str, value: Any) -> Any:
         with at(field):
             value = load_yaml(value)[0]
     elif isinstance(value, str):
-        value = [item for item in _ITEM.findall(value) if item.strip()]
+        value = [_unquoted(item) for item in _ITEM.findall(value) if item.strip()]
     if isinstance(value, dict) and parts[0] in value:
         value = [value]
     if not isinstance(value, list):

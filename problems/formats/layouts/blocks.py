@@ -7,6 +7,7 @@ from typing import NamedTuple
 from problems.errors import InputError
 from problems.formats.limits import MAX_VALUES, limit
 from problems.formats.numbers import is_number
+from problems.shop import MAX_OPERATIONS
 
 _COMMENT = re.compile(r"#|//|/\*|^\s*[%!]")
 _NAME = re.compile(r"\W*instance:?\s+([\w.-]+)\W*", re.IGNORECASE)
@@ -47,6 +48,13 @@ class Block:
         """The number of machines declared."""
         return int(self.sizes.values[1])
 
+    def add(self, row: Line) -> None:
+        """Add a row, unless there are more than any layout needs for the largest shop."""
+        self.rows.append(row)
+        if len(self.rows) > MAX_OPERATIONS:
+            limit(self.jobs, MAX_OPERATIONS, "operations")
+            limit(len(self.rows), 2 * MAX_OPERATIONS, "rows")
+
     def require_rows(self, count: int, what: str) -> None:
         """Refuse a block that has more or fewer rows than `count`."""
         if len(self.rows) != count:
@@ -65,6 +73,9 @@ def split_blocks(text: str) -> list[Block]:
     blocks: list[Block] = []
     name, separator, seeking, apart = "", None, True, False
     for number, line in enumerate(text.split("\n"), 1):
+        if not (seeking or apart or separator) and "".join(values := line.split()).isdecimal():
+            blocks[-1].add(Line(number, values))
+            continue
         content = _COMMENT.split(line, maxsplit=1)[0]
         if seeking or (apart and _is_complete(blocks[-1])):
             found = _sizes(content)
@@ -74,7 +85,7 @@ def split_blocks(text: str) -> list[Block]:
                 continue
         values = _split(content, separator)
         if not seeking and _is_row(values, blocks[-1]):
-            blocks[-1].rows.append(Line(number, values))
+            blocks[-1].add(Line(number, values))
             apart = False
             continue
         apart = True
@@ -93,7 +104,7 @@ def split_blocks(text: str) -> list[Block]:
 
 def _is_complete(block: Block) -> bool:
     matrices = all(len(row.values) == block.machines for row in block.rows[:20])
-    return len(block.rows) == block.jobs * (2 if matrices else 1)
+    return 0 < len(block.rows) == block.jobs * (2 if matrices else 1)
 
 
 def _sizes(content: str) -> tuple[list[str], str | None] | None:

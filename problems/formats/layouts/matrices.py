@@ -2,7 +2,7 @@
 
 from problems.errors import InputError
 from problems.formats.layouts.blocks import Block, Line
-from problems.formats.layouts.numbered import RawRoute, numbered_shop, visits_each_machine_once
+from problems.formats.layouts.numbered import RawRoute, numbered_shop
 from problems.shop import Shop
 
 
@@ -18,16 +18,26 @@ def read_matrices(block: Block) -> Shop:
             raise InputError(f"line {line}: {index} rows precede {label!r}, not {block.jobs}")
     if block.labels.get("Machines") == 0 or block.labels.get("Times") == block.jobs:
         return _shop(lower, upper, block)
-    try:
+    if block.labels or not _are_classic_routes(upper, block) or _are_classic_routes(lower, block):
         return _shop(upper, lower, block)
-    except InputError as error:
-        try:
-            swapped = _shop(lower, upper, block)
-        except InputError:
-            raise error from None
-        if block.labels or not visits_each_machine_once(swapped):
-            raise
-        return swapped
+    try:
+        _shop(upper, lower, block)
+    except InputError:
+        return _shop(lower, upper, block)
+    raise InputError(
+        "either matrix could be the machines. Put a line 'Times' above the one, "
+        "and 'Machines' above the other"
+    )
+
+
+def _are_classic_routes(rows: list[Line], block: Block) -> bool:
+    """Return whether each row names every machine once."""
+    if any(len(row.values) != block.machines for row in rows):
+        return False
+    return any(
+        all(set(row.values) == machines for row in rows)
+        for machines in ({str(n + first) for n in range(block.machines)} for first in (0, 1))
+    )
 
 
 def _refuse_odd_row(block: Block) -> None:

@@ -78,8 +78,9 @@ def _machine_numbers(route: RawRoute) -> list[int]:
     if not route.machines:
         raise InputError(f"{route.machines_place}: the job has no operations")
     if len(route.machines) != len(route.durations):
+        kind = "short" if len(route.durations) < len(route.machines) else "long"
         raise InputError(
-            f"{route.durations_place}: {len(route.durations)} durations for the "
+            f"{route.durations_place}: {kind} row: {len(route.durations)} durations for the "
             f"{len(route.machines)} machines of {route.machines_place}"
         )
     numbers: list[int] = []

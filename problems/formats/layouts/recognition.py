@@ -10,7 +10,7 @@ from problems.formats.layouts.fjs import machine_choices, read_fjs
 from problems.formats.layouts.matrices import read_matrices
 from problems.formats.layouts.numbered import FlexibleShopError, visits_each_machine_once
 from problems.formats.layouts.pairs import END, read_pairs
-from problems.formats.limits import limit
+from problems.formats.limits import limit, limit_operations
 from problems.formats.messages import note
 from problems.shop import MAX_OPERATIONS, Shop
 
@@ -30,6 +30,9 @@ def read_block(block: Block, layout: str | None = None, hint: str | None = None)
         The layout that the file's suffix suggests. It settles a tie.
     """
     limit(block.jobs, MAX_OPERATIONS, "operations")
+    numbers = sum(len(row.values) - 2 * (row.values[-2:] == END) for row in block.rows)
+    if numbers > 2 * MAX_OPERATIONS and _likeliest(block) != "fjs":
+        limit_operations(numbers // 2)
     if layout is None and block.labels:
         layout = "matrices"
     fits, errors = {}, {}
@@ -92,8 +95,8 @@ def _likeliest(block: Block) -> str:
 
 def _note_lone_short_route(block: Block) -> None:
     odd = [row for row in block.rows if len(row.values) != 2 * block.machines]
-    if len(odd) == 1 and block.jobs > 3 and odd[0].values[-2:] != END:
+    if len(odd) == 1 and block.jobs > 3 and len(odd[0].values) < 2 * block.machines:
         note(
-            f"line {odd[0].number}: this job has {len(odd[0].values) // 2} operations, and every "
-            f"other has {block.machines}. Check that the row is whole"
+            f"line {odd[0].number}: this job visits {len(odd[0].values) // 2} of the "
+            f"{block.machines} machines, unlike all the others. Check that the row is whole"
         )

@@ -5,13 +5,15 @@ from collections.abc import Mapping
 
 from problems.errors import InputError
 from problems.formats.messages import note, shown
-from problems.formats.numbers import is_number
+from problems.formats.numbers import Numbers, is_number
 from problems.formats.tables.headers import Header
 from problems.formats.tables.sheet import Row, Sheet, is_blank
+from problems.times import exact
 
 _TOTAL = re.compile(r"\b((sub)?total(s|es)?|sum|suma|makespan|average|promedio)\b", re.IGNORECASE)
 _BARE_TOTAL = re.compile(r"\s*(grand |sub)?total(s|es| general)?:?\s*", re.IGNORECASE)
-_RULE = re.compile(r"[\s:=+-]*-{3}[\s:=+-]*")
+_UNIT = re.compile(r"-|\(\D*\)|\[\D*\]|h|hrs?|s|secs?|mins?|minut[eo]s|hours|horas", re.IGNORECASE)
+_RULE = re.compile(r"[\s:=+-]*--[\s:=+-]*")
 
 
 def body_rows(sheet: Sheet, header: Header, columns: Mapping[str, int]) -> list[Row]:
@@ -36,7 +38,7 @@ def body_rows(sheet: Sheet, header: Header, columns: Mapping[str, int]) -> list[
         if sheet.delimiter and len(row.cells) > width:
             _refuse_long(sheet, row, width, usual)
         kept.append(row)
-    return _filled_down(kept, job) if unnamed else kept
+    return _filled_down(sheet, kept, job) if unnamed else kept
 
 
 def _is_aside(sheet: Sheet, rows: list[Row], index: int, columns: Mapping[str, int]) -> bool:
@@ -46,13 +48,31 @@ def _is_aside(sheet: Sheet, rows: list[Row], index: int, columns: Mapping[str, i
     used = [role for role, column in columns.items() if not is_blank(row.cell(column))]
     if not used or all(_RULE.fullmatch(str(cell)) for cell in filled):
         return True
+    if index == 0 and all(_UNIT.fullmatch(str(cell).strip()) for cell in filled):
+        return True
     if "machine" in used and len(used) > 1:
         return "job" not in used and bool(_BARE_TOTAL.fullmatch(str(row.cell(columns["machine"]))))
     labels = [row.cell(column) for column in (0, *columns.values())]
-    if any(isinstance(cell, str) and _TOTAL.search(cell) for cell in labels):
-        return True
-    if str(filled[0]).startswith("# "):
-        return True
+    if any(_TOTAL.search(str(cell)) for cell in labels) or row.opening.startswith("# "):
+        job = row.cell(columns["job"])
+        beside = rows[max(index - 1, 0) : index] + rows[index + 1 : index + 2]
+        return is_blank(job) or all(other.cell(columns["job"]) != job for other in beside)
+    if used == ["duration"] and index == len(rows) - 1:
+        return _ends_with_sum([row.cell(columns["duration"]) for row in rows])
+    return _is_footnote(sheet, rows, index)
+
+
+def _ends_with_sum(cells: list[object]) -> bool:
+    try:
+        *parts, last = map(Numbers(cells).time, filter(is_number, cells))
+    except ValueError:
+        return False
+    return len(parts) > 1 and exact(sum(parts)) == last
+
+
+def _is_footnote(sheet: Sheet, rows: list[Row], index: int) -> bool:
+    """A lone cell at the foot is a remark if it is a sentence, or a blank row sets it apart."""
+    row, filled = rows[index], rows[index].filled()
     later = rows[index + 1 : index + 11]
     if len(filled) > 1 or len(later) == 10 or any(len(other.filled()) > 1 for other in later):
         return False
@@ -76,11 +96,14 @@ def _refuse_long(sheet: Sheet, row: Row, width: int, usual: int) -> None:
         )
 
 
-def _filled_down(rows: list[Row], job: int) -> list[Row]:
+def _filled_down(sheet: Sheet, rows: list[Row], job: int) -> list[Row]:
     """Fill blanks only if no job is named twice. Otherwise a blank is a slip, to be reported."""
     named = [row.cell(job) for row in rows if not is_blank(row.cell(job))]
-    if len(set(named)) < len(named):
+    if len(set(named)) < len(named) or is_blank(rows[0].cell(job)):
         return rows
+    if len(rows) - len(named) < len(named) / 2:
+        blank = next(row for row in rows if is_blank(row.cell(job)))
+        note(f"{sheet.place_of(blank)}: the job is blank, so it is taken to be the one above")
     filled, name = [], None
     for row in rows:
         if is_blank(row.cell(job)) and job < len(row.cells):

@@ -1,7 +1,6 @@
 """Delimited text. The delimiter is the one that makes a header of some line."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,7 +16,7 @@ _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 
 
 def find_delimiter(text: str) -> tuple[str, bool] | None:
-    """Return the delimiter that gives the best header, and whether that header is complete."""
+    """Return the delimiter that gives the best header, and whether that is surely a table's."""
     declared = _DECLARED.match(text[:100])
     headers = {}
     for delimiter in (declared[1] if declared else "") + _DELIMITERS:
@@ -29,7 +28,11 @@ def find_delimiter(text: str) -> tuple[str, bool] | None:
         if header := find_header(rows):
             headers[delimiter] = len(header.missing), -len(header.candidates)
     best = min(headers, key=headers.__getitem__, default=None)
-    return None if best is None else (best, headers[best][0] == 0)
+    return (
+        None
+        if best is None
+        else (best, headers[best][0] == 0 or (headers[best][1] < -2 and best != " "))
+    )
 
 
 def read_delimited(text: str, delimiter: str) -> Sheet:
@@ -60,9 +63,7 @@ def _rows(text: str, delimiter: str, strict: bool) -> Iterator[Row]:
             text,
             flags=re.MULTILINE,
         )
-    reader = csv.reader(
-        io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict
-    )
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
     line = 1
     try:
         for cells in reader:
@@ -75,6 +76,10 @@ def _rows(text: str, delimiter: str, strict: bool) -> Iterator[Row]:
         long = "field limit" in str(error)
         cause = "a cell is too long, or a quote is" if long else "a quote is misplaced or"
         raise InputError(f"line {line}: {cause} never closed") from None
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (line[0] for line in re.finditer(r".*\n|.+", text))
 
 
 def _has_swallowed_row(cells: list[str], delimiter: str) -> bool:

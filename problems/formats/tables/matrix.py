@@ -1,6 +1,7 @@
 """A sheet with a row per job and a column per step, perhaps with a header and a column of jobs."""
 
 from collections.abc import Callable, Sequence
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from problems.errors import InputError
@@ -49,10 +50,8 @@ def read_sheets(times: Sheet, machines: Sheet) -> tuple[Matrix, Matrix]:
 def _grid(sheet: Sheet) -> list[Row]:
     """Return the rows without titles above, totals below, or blank margins."""
     rows = [row for row in sheet.rows if words_of(row.opening) != ["total"]]
-    while len(rows) > 1 and len(rows[0].filled()) == 1 < len(rows[1].filled()):
-        if is_number(rows[0].filled()[0]):
-            break
-        rows = rows[1:]
+    titles = takewhile(lambda row: len(row.filled()) == 1 and not is_number(row.opening), rows)
+    rows = rows[len(list(titles)) :] or rows
     spans = [[i for i, cell in enumerate(row.cells) if not is_blank(cell)] for row in rows]
     margin = min((span[0] for span in spans if span), default=0)
     return [

@@ -48,10 +48,10 @@ def guarded(name: str, *, typed_cell: bool) -> str:
 
 
 def lookalikes(names: Iterable[str]) -> tuple[str, str] | None:
-    """Return the first two different names that differ only in case or spaces."""
+    """Return the first two different names that differ only in case, spaces or a full stop."""
     seen: dict[str, str] = {}
     for name in names:
-        other = seen.setdefault("".join(name.casefold().split()), name)
+        other = seen.setdefault(_folded(name), name)
         if other != name:
             return other, name
     return None
@@ -66,13 +66,17 @@ def in_order(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(sorted(unique, key=lambda name: (len(name), name)))
 
 
+def _folded(name: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
+
+
 def _trimmed(text: str) -> str:
     return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\u200b", "").strip())
 
 
 def _needs_guard(name: str) -> bool:
     bare = name.lstrip("'")
-    if not bare.strip():
+    if not name.strip():
         return False
     converted = _CONVERTED.fullmatch(bare) and not _KEPT_NUMBER.fullmatch(bare)
-    return bool(converted) or _trimmed(name) != name
+    return bool(converted) or _trimmed(bare) != bare

@@ -6,7 +6,7 @@ from typing import Any
 from problems.errors import InputError
 from problems.formats.messages import note, shown
 from problems.formats.numbers import Numbers, is_number
-from problems.formats.tables.headers import roles_of, words_of
+from problems.formats.tables.headers import roles_of
 from problems.formats.tables.sheet import is_blank
 from problems.formats.tables.table import Table
 
@@ -21,26 +21,20 @@ def read_steps(table: Table, jobs: list[str]) -> list[float] | None:
 
     A column such as *operation* may describe the work instead, and *order* may be the customer's.
     """
-    _refuse_doubtful_order(table)
     taken = [column for role, column in table.columns.items() if role != "step"]
     while (column := table.header.column("step", taken)) is not None:
         table.columns["step"] = column
-        title, cells = table.header.title(column), table.cells("step")
-        filled = {cell for cell in cells if not is_blank(cell)}
-        numbered = any(is_number(cell) or _label(cell) for cell in filled)
-        per_job = "job" in roles_of(title) and len(set(zip(jobs, cells, strict=True))) == len(
-            set(jobs)
-        )
-        if numbered and not per_job:
-            return table.read("step", _step)
-        if (
-            filled
-            and not per_job
-            and not table.is_schedule
-            and roles_of(title)["step"] < roles_of("operation")["step"]
-        ):
-            note(f"column {title!r} has no numbers, so steps follow the order of the rows")
         taken.append(column)
+        title, cells = table.header.title(column), table.cells("step")
+        if "job" in roles_of(title) and _is_one_per_job(jobs, cells):
+            continue
+        filled = {cell for cell in cells if not is_blank(cell)}
+        if any(is_number(cell) or _label(cell) for cell in filled):
+            return table.read("step", _step)
+        meant_as_steps = roles_of(title)["step"] < roles_of("operation")["step"]
+        if not table.is_schedule and (meant_as_steps or re.search(r"\d", str(filled))):
+            note(f"column {title!r} has no step numbers, so routes follow the order of the rows")
+    _question_jobs(table, jobs)
     return None
 
 
@@ -70,16 +64,23 @@ def _step(cell: Any) -> float:
     return Numbers().time(cell)
 
 
-def _refuse_doubtful_order(table: Table) -> None:
-    """Beside a column of parts, *order* may be the job, or the place in each part's route."""
+def _is_one_per_job(jobs: list[str], cells: list[Any]) -> bool:
+    return len(set(zip(jobs, cells, strict=True))) == len(set(jobs))
+
+
+def _question_jobs(table: Table, jobs: list[str]) -> None:
+    """Without steps, nothing else would show that the wrong column was taken for the job."""
     header, column = table.header, table.columns["job"]
-    other = header.column("job", [column]) if "step" in roles_of(header.title(column)) else None
-    if other is None or "step" in table.columns or words_of(header.title(column))[1:]:
+    rivals = [other for _, other in header.candidates["job"] if other != column]
+    title = header.title(column)
+    if not rivals or roles_of(title)["job"] < roles_of("work order")["job"]:
         return
-    orders = [str(cell).strip() for cell in table.cells("job")]
-    pairs = {(order, row.cell(other)) for order, row in zip(orders, table.rows, strict=True)}
-    if len(pairs) == len(orders) > len(set(orders)) and all(map(is_number, orders)):
+    rival, cells = header.title(rivals[0]), [row.cell(rivals[0]) for row in table.rows]
+    if _is_one_per_job(jobs, cells):
+        return
+    if "step" in roles_of(title) and all(map(is_number, jobs)) and {"0", "1", "10"} & set(jobs):
         raise InputError(
-            f"{table.sheet.place_of(header.row)}: {header.title(column)!r} could be the job, or "
-            f"the step of each {header.title(other)!r}. Rename it 'job' or 'step'"
+            f"{table.sheet.place_of(header.row)}: {title!r} could be the job, or the step of "
+            f"each {rival!r}. Rename it 'job' or 'step'"
         )
+    note(f"each {title!r} is taken as one job. If each {rival!r} is one, rename that column 'job'")

@@ -78,7 +78,7 @@ class Table:
         time = self._numbers.time
 
         def signed_time(cell: Any) -> Time:
-            if is_number(cell) and str(cell).lstrip().startswith("-"):
+            if str(cell).lstrip().startswith("-") and is_number(cell):
                 return -time(str(cell).lstrip()[1:] if isinstance(cell, str) else -cell)
             return time(cell)
 
@@ -109,7 +109,7 @@ class Table:
         if alike := lookalikes(unique):
             first, second = map(names.index, alike)
             cause = (
-                f"{alike[1]!r} differs only in case or spaces from {alike[0]!r} in "
+                f"{alike[1]!r} is spelled almost like {alike[0]!r} in "
                 f"{self.place(first)}. If they are one, spell them alike; if not, rename one"
             )
             return self.fault(second, cause, role)

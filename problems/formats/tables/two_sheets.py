@@ -5,7 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from problems.errors import InputError, unknown
-from problems.formats.layouts.numbered import RawRoute, numbered_shop, whole
+from problems.formats.layouts.numbered import (
+    RawRoute,
+    numbered_shop,
+    visits_each_machine_once,
+    whole,
+)
 from problems.formats.limits import limit_operations
 from problems.formats.numbers import Numbers, is_number
 from problems.formats.tables.headers import words_of
@@ -20,7 +25,7 @@ _MACHINE_TITLE = re.compile(r"(?:m|machine|maquina) (\d+)")
 
 
 def find_two_sheets(sheets: Sequence[Sheet]) -> tuple[Sheet, Sheet] | None:
-    """Return the sheet of times and that of machines, known by their titles or corner cells."""
+    """Return the sheet of times and that of machines, known by titles, corner cells or numbers."""
     for texts in ([sheet.title for sheet in sheets], [sheet.rows[0].opening for sheet in sheets]):
         labels = [" ".join(words_of(text)) for text in texts]
         times = [index for index, text in enumerate(labels) if _TIMES.search(text)]
@@ -29,7 +34,9 @@ def find_two_sheets(sheets: Sequence[Sheet]) -> tuple[Sheet, Sheet] | None:
             times, machines = times or [1 - machines[0]], machines or [1 - times[0]]
         if len(times) == len(machines) == 1:
             return sheets[times[0]], sheets[machines[0]]
-    return None
+    orders = [(sheets[0], sheets[1]), (sheets[1], sheets[0])] if len(sheets) == 2 else []
+    fitting = [order for order in orders if _is_classic(*order)]
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def read_two_sheets(time_sheet: Sheet, machine_sheet: Sheet) -> Shop:
@@ -68,14 +75,24 @@ def read_two_sheets(time_sheet: Sheet, machine_sheet: Sheet) -> Shop:
     return _shop(list(times.rows), routes)
 
 
+def _is_classic(time_sheet: Sheet, machine_sheet: Sheet) -> bool:
+    try:
+        return visits_each_machine_once(read_two_sheets(time_sheet, machine_sheet))
+    except InputError:
+        return False
+
+
 def _shop(jobs: list[str], routes: list[RawRoute]) -> Shop:
     machines = in_order(name for route in routes for name in route.machines)
-    if all(whole(name) is not None and int(name) <= 2 * len(machines) for name in machines):
+    cells = [whole(name) for route in routes for name in route.machines]
+    if cells.count(None) <= len(cells) / 10 and max(filter(None, cells), default=0) <= 2 * len(
+        machines
+    ):
         shop = numbered_shop(routes, None)
         named = (Job(name, job.route) for name, job in zip(jobs, shop.jobs, strict=True))
         return Shop(tuple(named), shop.machines)
     if alike := lookalikes(machines):
-        raise InputError(f"machines {alike[0]!r} and {alike[1]!r} differ only in case or spaces")
+        raise InputError(f"machines {alike[0]!r} and {alike[1]!r} are spelled almost alike")
     steps = (tuple(map(Operation, route.machines, route.durations)) for route in routes)
     return Shop(tuple(map(Job, jobs, steps)), machines)
 
