@@ -46,7 +46,8 @@ class Store:
     def records(self, damaged: list[Path] | None = None) -> list[Record]:
         """Return the runs, and add to `damaged` each file that cannot be read."""
         shared: dict[str, Any] = {}
-        found = {run.run_id: _compact(run, shared) for run in self._read(Record, damaged)}
+        runs = self._read(Record, damaged)
+        found = {(run.run_id, run.code): _compact(run, shared) for run in runs}
         return list(found.values())
 
     def cases(self) -> dict[str, Case]:
