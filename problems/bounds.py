@@ -5,24 +5,24 @@ import heapq
 import numpy as np
 
 from problems.compiled import Array, allocating_kernel
-from problems.operations import Operations, earliest_start
+from problems.operations import Operations, job_heads
+from problems.refutation import raise_bound
+
+
+def lower_bound(operations: Operations) -> int:
+    """Return a makespan that no schedule can beat."""
+    return raise_bound(operations, one_machine_bound(operations))
 
 
 @allocating_kernel
-def lower_bound(operations: Operations) -> int:
-    """Return the larger of the job bound and Jackson's preemptive bound on each machine."""
-    heads, tails = np.zeros_like(operations.duration), np.zeros_like(operations.duration)
+def one_machine_bound(operations: Operations) -> int:
+    """Return the larger of the longest job and Jackson's preemptive bound on each machine."""
+    heads, tails = job_heads(operations), np.zeros_like(operations.duration)
     bound = operations.fixed_makespan
     for job in range(len(operations.release)):
-        time, route = (
-            operations.release[job],
-            range(operations.first[job], operations.first[job + 1]),
-        )
-        for operation in route:
-            heads[operation] = earliest_start(operations, operation, time)
-            time = heads[operation] + operations.duration[operation]
-        bound = max(bound, time)
-        for operation in range(route.stop - 2, route.start - 1, -1):
+        last = operations.first[job + 1] - 1
+        bound = max(bound, heads[last] + operations.duration[last])
+        for operation in range(last - 1, operations.first[job] - 1, -1):
             tails[operation] = tails[operation + 1] + operations.duration[operation + 1]
     order = np.argsort(operations.machine, kind="mergesort")
     begin = 0
