@@ -130,7 +130,7 @@ def _changes(title: str, headers: list[str], changes: Sequence[_Facts]) -> None:
         shown = [(*row, f"{exact(row[-1] - row[-2]):+}") for row in rows[:_LISTED]]
         _table([*headers, "change"], shown)
     if len(rows) > _LISTED:
-        _say(f"  and {len(rows) - _LISTED:,} more, by no more than these; --json lists them all")
+        _say(f"  and {len(rows) - _LISTED:,} more. These are the largest; --json lists them all")
 
 
 def _show_front(facts: _Facts) -> None:

@@ -1,8 +1,11 @@
+import re
 import signal
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -137,3 +140,12 @@ def test_it_works_beside_the_users_own_conf_and_analysis(folder):
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "makespan 27" in (folder / "new.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "package", ["problems", "algorithms", "experiments", "analysis", "analysis.gantt"]
+)
+def test_the_manual_names_everything_that_is_public(package):
+    manual = (Path(__file__).parents[3] / "docs" / "api.md").read_text("utf-8")
+    named = set(re.findall(r"`(?:problems\.)?(\w+)", manual))
+    assert set(import_module(package).__all__) - named == set()
