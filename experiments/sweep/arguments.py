@@ -23,7 +23,7 @@ KEYS = (
     *("stability", "budget.seconds", "budget.evaluations", "budget.thesis_time"),
     *("protocol.evaluations_per_operation", "out", "plugins", "report"),
 )
-_FLAGS = ("-m", "--multirun", "--config-dir", "-cd", "--dry-run", "--help", "-h")
+_FLAGS = ("-m", "--multirun", "--config-dir", "-cd", "--dry-run", "--cfg", "--help", "-h")
 
 
 @dataclass
@@ -45,6 +45,7 @@ class Arguments:
     folders: list[Path] = field(default_factory=list)
     out: Path | None = None
     dry_run: bool = False
+    show_config: bool = False
     shown: list[str] = field(default_factory=list)
 
     @property
@@ -72,6 +73,9 @@ def parse_arguments(words: list[str]) -> Arguments:
         key, equals, text = word.partition("=")
         if key in ("--config-dir", "-cd"):
             arguments.folders.append(_path(key, text or next(rest, "")))
+        elif key in ("--cfg", "-c"):
+            find_name("value of --cfg", text or next(rest, ""), ["job"])
+            arguments.show_config = True
         elif word in ("-m", "--multirun", "--dry-run"):
             arguments.dry_run |= word == "--dry-run"
         elif word.startswith("-"):
@@ -135,6 +139,8 @@ def _values(key: str, word: str) -> list[Any]:
             return [os.path.expanduser(name) for name in expand(_unquoted(word))]  # noqa: PTH111
     if (expanded := expand(word)) != [word]:
         return [_literal(value) for value in expanded]
+    if not word.isascii() and not set(word) & set("([{'\""):
+        return [word]  # Hydra's grammar takes such letters only in quotes.
     try:
         [override] = OverridesParser.create().parse_overrides([f"{key}={word}"])
         if isinstance(override._value, Glob):

@@ -3,7 +3,7 @@
 import sys
 
 _HELP = """\
-Usage: jsrp run [-m] [KEY=VALUE ...] [--config-dir DIR] [--dry-run]
+Usage: jsrp run [-m] [KEY=VALUE ...] [--config-dir DIR] [--dry-run] [--cfg job]
 
 Run a study on all cores. The same command again makes only the runs that are missing.
 A value may be a list or a range: algo=tga,ga treatment=1..8 instance=la01..la40
@@ -26,6 +26,7 @@ A value may be a list or a range: algo=tga,ga treatment=1..8 instance=la01..la40
   hydra.launcher.n_jobs=N         use N cores
   hydra/launcher=submitit_slurm   run on a Slurm cluster
   --dry-run     check the command and count its runs, but make none
+  --cfg job     print the resolved settings of the first run
 
 Example: jsrp run -m treatment=1..8 algo=tga,ga scale=quick"""
 _INTERRUPTED = 130

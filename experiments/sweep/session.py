@@ -2,7 +2,10 @@
 
 import sys
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
+
+import yaml
 
 from algorithms.parameters import require_flag
 from experiments.plugins import algorithm_files, plugin_files
@@ -26,6 +29,9 @@ def sweep(words: list[str]) -> int:
     require_flag("report", with_report)
     grid = expand_grid(arguments)
     _warn_of_hidden_plugins(grid, arguments.folders)
+    if arguments.show_config:
+        print(yaml.safe_dump(asdict(next(iter(grid.runs.values())).settings), sort_keys=False))
+        return 0
     store = Store(arguments.out or _default_folder(grid))
     if store.folder.exists() and not store.folder.is_dir():
         raise InputError(f"out={store.folder}: this is a file, not a folder")

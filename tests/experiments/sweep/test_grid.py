@@ -114,6 +114,7 @@ def test_a_shop_file_is_known_by_its_content_and_never_by_its_folder(workshop, n
         ("algo.populaton=5", "Did you mean 'population'"),
         ("algo=tga,aor algo.population=5", "unknown aor parameter"),
         ("algo.population=-5", "population must be"),
+        ("algo.memes=ñ", "unknown memes 'ñ'"),
         ("algo._target_=os.system", "unknown tga parameter"),
         ("disruption=newjob", "Did you mean 'new_job'"),
         ("instance=la01", "add study=predictive"),
@@ -143,6 +144,13 @@ def test_a_shop_file_is_known_by_its_content_and_never_by_its_folder(workshop, n
 def test_bad_input_is_refused_before_any_work(command, message):
     with pytest.raises(InputError, match=message):
         sweep(command)
+    assert not list(Path().iterdir())
+
+
+def test_looking_at_a_sweep_makes_no_run(capsys):
+    assert sweep("algo=tga,ga --dry-run") == sweep(f"{ONE} algo.population=40 --cfg job") == 0
+    said = capsys.readouterr().out
+    assert "4000 to make" in said and "  population: 40\n" in said
     assert not list(Path().iterdir())
 
 
