@@ -15,6 +15,7 @@ from analysis.statistics.bootstrap import Estimate, resampled_means
 TIE = 0.05
 LEAST_INSTANCES = 5
 _CELL = ["disruption", "treatment"]
+_READINGS_OF_TGA = (("", "tga", "TGA"), ("justify=false", "text", "TGA without justification"))
 _ALL_TREATMENTS = tuple(range(1, 9))
 
 
@@ -143,7 +144,7 @@ def predictive_evidence(runs: pd.DataFrame) -> Iterator[Evidence]:
     """Weigh the predictive claims, for `tga` as it is and as the thesis's text alone has it."""
     published = published_predictive()
     theirs = runs[runs["instance"].isin(published.index) & runs["best_known"].notna()]
-    for variant, key, who in (("", "tga", "TGA"), ("justify=false", "text", "unjustified TGA")):
+    for variant, key, who in _READINGS_OF_TGA:
         own = theirs[(theirs["algo"] == "tga") & (theirs["variant"].str.lower() == variant)]
         if own.empty:
             continue

@@ -14,14 +14,14 @@ _LATEX = str.maketrans(
         "[": "{[}",
         "]": "{]}",
         "*": "{*}",
-        "−": "$-$",
+        "−": r"\ensuremath{-}",
         "–": "--",
-        "×": r"$\times$",
-        "≤": r"$\leq$",
-        "≥": r"$\geq$",
-        "η": r"$\eta$",
-        "χ": r"$\chi$",
-        "²": "$^2$",
+        "×": r"\ensuremath{\times}",
+        "≤": r"\ensuremath{\leq}",
+        "≥": r"\ensuremath{\geq}",
+        "η": r"\ensuremath{\eta}",
+        "χ": r"\ensuremath{\chi}",
+        "²": r"\ensuremath{^2}",
     }
 )
 # An underscore inside a word, "<" before a digit and brackets that start no link are harmless.

@@ -13,6 +13,7 @@ from analysis.design import THESIS_PAIR
 from analysis.document.escaping import for_plot
 
 PAGE_WIDTH = 7.0
+LINE_SPACING = 1.1
 PAPER: dict[str, Any] = {
     # Both ship with Matplotlib. The first matches Times, and is quick to embed in a PDF.
     "font.family": ["STIXGeneral", "DejaVu Sans"],

@@ -7,7 +7,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 
 from analysis.design import FACTORS, Measure
-from analysis.figures.style import Look, label
+from analysis.figures.style import LINE_SPACING, Look, label
 
 
 def plot_treatments(
@@ -36,7 +36,7 @@ def plot_treatments(
         ax=ax,
     )
     names = treatments[["treatment", *FACTORS]].astype(str).map(label).agg("\n".join, axis=1)
-    ax.set_xticks(range(len(names)), names)
+    ax.set_xticks(range(len(names)), names, linespacing=LINE_SPACING)
     for place in range(1, len(names), 2):
         ax.axvspan(place - 0.5, place + 0.5, color="0.965", linewidth=0, zorder=0)
     ax.tick_params(axis="x", length=0)

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from analysis.arms import scenario_means
-from analysis.design import DEVIATION, DISRUPTIONS, EFFICIENCY, REPAIR_MEASURES, THESIS_PROTOCOL
+from analysis.design import DISRUPTIONS, EFFICIENCY, REPAIR_MEASURES, THESIS_PROTOCOL, Measure
 from analysis.document.columns import estimate_columns, estimate_in, for_readers
 from analysis.document.section import Section
 from analysis.document.table import Table
 from analysis.runs import tidy
-from analysis.statistics.bootstrap import mean_estimate
+from analysis.statistics.bootstrap import Estimate, mean_estimate
 from analysis.wording import counted, listed
 
 
@@ -25,12 +25,12 @@ class _Condition(NamedTuple):
 
 _CONDITIONS = {
     "GA": _Condition("ga", "", False),
-    "GA with the factor": _Condition("ga", "", True),
-    "justified GA": _Condition("ga", "justify=true", False),
-    "justified GA with the factor": _Condition("ga", "justify=true", True),
+    "GA + factor": _Condition("ga", "", True),
+    "GA + justification": _Condition("ga", "justify=true", False),
+    "GA + factor + justification": _Condition("ga", "justify=true", True),
     "TGA with random memes": _Condition("tga", "memes=random", True),
-    "TGA without the factor": _Condition("tga", "", False),
-    "unjustified TGA": _Condition("tga", "justify=false", True),
+    "TGA without factor": _Condition("tga", "", False),
+    "TGA without justification": _Condition("tga", "justify=false", True),
     "TGA": _Condition("tga", "", True),
 }
 _TOTAL, _FACTOR, _JUSTIFICATION = "the whole difference", "the stability factor", "justification"
@@ -39,17 +39,17 @@ _SEARCH, _MEMES = "the transgenic search", "learning the memes"
 # speaks for it.
 _CONTRASTS = [
     (_TOTAL, "TGA", "GA"),
-    (_FACTOR, "GA with the factor", "GA"),
-    (_JUSTIFICATION, "justified GA with the factor", "GA with the factor"),
-    (_SEARCH, "TGA", "justified GA with the factor"),
+    (_FACTOR, "GA + factor", "GA"),
+    (_JUSTIFICATION, "GA + factor + justification", "GA + factor"),
+    (_SEARCH, "TGA", "GA + factor + justification"),
     (_MEMES, "TGA", "TGA with random memes"),
-    (_FACTOR, "TGA", "TGA without the factor"),
-    (_JUSTIFICATION, "justified GA", "GA"),
-    (_JUSTIFICATION, "TGA", "unjustified TGA"),
-    (_SEARCH, "TGA without the factor", "justified GA"),
+    (_FACTOR, "TGA", "TGA without factor"),
+    (_JUSTIFICATION, "GA + justification", "GA"),
+    (_JUSTIFICATION, "TGA", "TGA without justification"),
+    (_SEARCH, "TGA without factor", "GA + justification"),
 ]
 _METHOD = (
-    "Each row is a paired difference between two conditions that differ in one source, all on the "
+    "Each row is one condition minus another that differs in one source, paired, and all on the "
     "same scenarios under the published protocol. The factor is the thesis's for each disruption. "
     "Giving the GA the factor, then justification, then TGA's search and stop rule in place of its "
     "own turns it into the TGA, so those three steps add up to the whole. Learning the memes is "
@@ -71,7 +71,7 @@ def attribution(runs: pd.DataFrame) -> Section:
     rows = []
     for source, having, lacking in _CONTRASTS:
         if {having, lacking} <= present:
-            row: dict[str, object] = {"source": source, "contrast": f"{having} − {lacking}"}
+            row: dict[str, object] = {"source": source, "contrast": f"{having} against {lacking}"}
             for measure, table in means.items():
                 difference = mean_estimate(table[having] - table[lacking])
                 row |= estimate_columns(measure.column, difference)
@@ -112,24 +112,21 @@ def _label(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _sentences(data: pd.DataFrame, scope: str) -> list[str]:
-    sentences = []
-    for row in data.drop_duplicates("source").to_dict("records"):
-        efficiency, deviation = (estimate_in(row, m.column) for m in REPAIR_MEASURES)
-        in_e, in_d = (
-            efficiency.text(EFFICIENCY.digits, True),
-            deviation.text(DEVIATION.digits, True),
-        )
-        if row["source"] == _TOTAL:
-            sentences.append(f"On {scope}, TGA minus GA is {in_e} in E and {in_d} in D.")
-            continue
-        words = [
-            _effect(efficiency.excludes_zero, efficiency.value > 0, "E", in_e),
-            _effect(deviation.excludes_zero, deviation.value < 0, "D", in_d),
-        ]
-        sentences.append(f"{row['source'].capitalize()} ({row['contrast']}) {listed(words)}.")
+    whole, *sources = data.drop_duplicates("source").to_dict("records")
+    totals = {measure: estimate_in(whole, measure.column) for measure in REPAIR_MEASURES}
+    figures = [f"{total.text(m.digits, True)} in {m.symbol}" for m, total in totals.items()]
+    sentences = [f"On {scope}, TGA minus GA is {listed(figures)}."]
+    for row in sources:
+        effects = [_effect(m, estimate_in(row, m.column), total) for m, total in totals.items()]
+        sentences.append(f"{row['source'].capitalize()} ({row['contrast']}) {listed(effects)}.")
     return sentences
 
 
-def _effect(clear: bool, better: bool, symbol: str, figure: str) -> str:
-    verb = ("improves" if better else "worsens") if clear else "has no clear effect on"
-    return f"{verb} {symbol} ({figure})"
+def _effect(measure: Measure, part: Estimate, total: Estimate) -> str:
+    figure = part.text(measure.digits, signed=True)
+    if not part.excludes_zero:
+        return f"has no clear effect on {measure.symbol} ({figure})"
+    if total.excludes_zero and 0 < (share := part.value / total.value) <= 1:
+        figure += f", {share:.0%} of the whole"
+    verb = "improves" if (part.value > 0) == measure.higher_is_better else "worsens"
+    return f"{verb} {measure.symbol} ({figure})"

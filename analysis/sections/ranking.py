@@ -12,12 +12,13 @@ from analysis.document.columns import Columns, estimate_columns, for_readers
 from analysis.document.picture import Picture
 from analysis.document.section import Section
 from analysis.document.table import Table
-from analysis.figures.ranks import plot_critical_difference
+from analysis.figures.ranks import diagram_height, plot_critical_difference
 from analysis.figures.style import panels
 from analysis.statistics.bootstrap import mean_estimate
 from analysis.statistics.rank_tests import Ranking, friedman, holm, signed_rank
 from analysis.wording import counted, listed, number, p_value
 
+_AXIS_HEIGHT = 0.6
 _MOST_ARMS_BY_DISRUPTION = 6
 _LEAST_INSTANCES = 6  # With fewer, the two-sided signed-rank test cannot reach 0.05.
 
@@ -140,11 +141,8 @@ def _p(value: float) -> str:
 
 
 def _diagram(rankings: Mapping[Measure, Ranking]) -> Figure:
-    names = max((ranking.mean_ranks.index for ranking in rankings.values()), key=len)
-    lines = 1 + max(map(len, names)) // 30
-    figure, axes = panels(
-        len(rankings), 1, len(rankings) * (0.9 + len(names) * (0.07 + 0.07 * lines))
-    )
+    height = max(map(diagram_height, rankings.values())) + _AXIS_HEIGHT
+    figure, axes = panels(len(rankings), 1, len(rankings) * height)
     for ax, (measure, ranking) in zip(axes[:, 0], rankings.items(), strict=True):
         plot_critical_difference(ax, ranking)
         difference = number(ranking.critical_difference, 2)

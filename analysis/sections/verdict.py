@@ -25,7 +25,9 @@ _RULE = (
     "its rounding. It is compatible if our figure falls short but its 95% interval does not, and "
     "it fails if the whole interval falls short. Treatment means closer than "
     f"{TIE} are a tie. Under the published protocol only TGA has a stability factor and each "
-    "algorithm stops by its own rule; under matched, both get the same factor and evaluations."
+    "algorithm stops by its own rule; under matched, both get the same factor and evaluations. "
+    "Under both, TGA alone justifies its schedules. The rows without justification repeat two "
+    "claims for the thesis's text alone, and are not counted again."
 )
 _PARTIAL = (
     f"A claim is not judged unless the runs cover it: at least {LEAST_INSTANCES} instances in each "
@@ -70,16 +72,16 @@ def _sentences(protocol: str, found: dict[str, Evidence]) -> list[str]:
         sentences.append(
             f"Under the {protocol} protocol{scope}, "
             f"{_leaders(efficiency.estimate, deviation.estimate)}. TGA minus GA is "
-            f"{efficiency.estimate.text(2, True)} in mean E (published: "
+            f"{efficiency.estimate.text(2, True)} in mean E (thesis: "
             f"{number(efficiency.claim.published, 1, True)}) and {deviation.estimate.text(1, True)}"
-            f" in mean D (published: {number(deviation.claim.published, 0)})."
+            f" in mean D (thesis: {number(deviation.claim.published, 0)})."
         )
     if "tga_gap" in found and found["tga_gap"].complete:
         gap, reached = found["tga_gap"], found["tga_reached"]
         sentence = (
             f"On the 77 benchmarks{'' if protocol == THESIS_PROTOCOL else f' ({protocol})'}, TGA's "
-            f"mean gap in percent is {gap.estimate.text(2)} (published: {gap.claim.published}), "
-            f"and it meets the best known makespan on {reached.estimate.value:.0f} (published: "
+            f"mean gap in percent is {gap.estimate.text(2)} (thesis: {gap.claim.published}), "
+            f"and it meets the best known makespan on {reached.estimate.value:.0f} (thesis: "
             f"{reached.claim.published})."
         )
         if "text_gap" in found and found["text_gap"].complete:
@@ -88,8 +90,8 @@ def _sentences(protocol: str, found: dict[str, Evidence]) -> list[str]:
                 f"{found['text_gap'].estimate.text(2)}."
             )
         sentences.append(sentence)
-    tally = Counter(evidence.verdict for evidence in found.values())
-    if judged := len(found) - tally["not judged"]:
+    tally = Counter(own.verdict for key, own in found.items() if not key.startswith("text_"))
+    if judged := tally.total() - tally["not judged"]:
         verbs = {"holds": ("holds", "hold"), "compatible": ("is compatible", "are compatible")}
         verbs["fails"] = ("fails", "fail")
         counts = [
@@ -131,8 +133,8 @@ def _table(found: dict[str, dict[str, Evidence]]) -> Table:
             figure = f"{'≥' if claim.at_least else '≤'} {claim.published:g}".replace("-", "−")
             shown.setdefault(claim.key, {"Claim": claim.text, "Thesis": figure}).update(
                 {
-                    f"Ours ({protocol})": evidence.estimate.text(claim.digits),
-                    f"Verdict ({protocol})": evidence.verdict,
+                    f"Ours, {protocol} protocol": evidence.estimate.text(claim.digits),
+                    f"Verdict, {protocol}": evidence.verdict,
                 }
             )
     caption = "Each published figure, with the side that bears it out, and ours [95% interval]."

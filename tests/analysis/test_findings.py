@@ -46,7 +46,7 @@ def test_the_verdict_under_each_protocol(runs):
         ("published", "Mean E, TGA minus GA, in class IV"): (0.3, "fails"),
         ("published", "Mean D, TGA minus GA"): (-8, "fails"),
         ("published", "Mean gap of TGA on the benchmarks (%)"): (1.5, "holds"),
-        ("published", "Mean gap of unjustified TGA on the benchmarks (%)"): (4, "fails"),
+        ("published", "Mean gap of TGA without justification on the benchmarks (%)"): (4, "fails"),
         ("published", "Benchmarks where TGA meets the best known"): (77, "holds"),
         ("matched", "Mean E, TGA minus GA"): (1.5, "fails"),
         ("matched", "Treatments where TGA has the better D (%)"): (0, "fails"),
