@@ -16,6 +16,7 @@ from problems.problem import Problem
 from problems.times import Time
 
 _NONE_YET = sys.maxsize
+_TOLERATED_OVERRUNS = 2
 
 
 class Improvement(NamedTuple):
@@ -24,6 +25,10 @@ class Improvement(NamedTuple):
     evaluations: int
     seconds: float
     makespan: Time
+
+
+class OverrunError(Exception):
+    """An algorithm went on evaluating after its budget ended. The runner takes the best so far."""
 
 
 class Budget:
@@ -64,6 +69,7 @@ class Budget:
         self.interrupted = False
         self._problem = problem
         self._best: Solution | None = None
+        self._overruns = 0
         self._lock = threading.Lock()
         self._started = search_clock()
 
@@ -110,7 +116,11 @@ class Budget:
         """Return each chromosome's makespan in ticks, counting them and keeping the best.
 
         Chromosomes past the cap on evaluations get their makespan, but do not count or compete.
+        An algorithm that keeps calling this once the budget is exhausted is stopped.
         """
+        self._overruns += self._best is not None and self.exhausted
+        if self._overruns > _TOLERATED_OVERRUNS:
+            raise OverrunError
         makespans = self._problem.evaluate(population)
         self.observe(np.asarray(population), makespans)
         return makespans

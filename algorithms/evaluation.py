@@ -13,7 +13,7 @@ _GENES_PER_SLICE = 400_000
 
 
 def slice_length(problem: Problem) -> int:
-    """Return how many evaluations to do between two looks at the clock: some milliseconds' worth."""
+    """Return how many evaluations to do between two looks at the clock: milliseconds' worth."""
     return max(_GENES_PER_SLICE // problem.size, 1)
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.compiled import Array, inlined_kernel, kernel
+from problems.compiled import Array, inlined_kernel, kernel, signed, unsigned
 from problems.operations import Operations, earliest_start, job_heads, latest_start
 
 JOB_PREVIOUS, JOB_NEXT, MACHINE_PREVIOUS, MACHINE_NEXT = range(4)
@@ -83,14 +83,14 @@ def starts_of(graph: Graph, ends: Array) -> Array:
 @inlined_kernel
 def link(graph: Graph, operation: int, which: int) -> int:
     """Return one of an operation's four neighbours."""
-    return graph.links[np.uint64(4 * np.int64(operation) + which)]
+    return graph.links[np.uint64(4 * signed(operation) + which)]
 
 
 @inlined_kernel
 def join(graph: Graph, before: int, after: int) -> None:
     """Make two operations, or one and "none", neighbours on their machine."""
-    graph.links[np.uint64(4 * np.int64(before) + MACHINE_NEXT)] = after
-    graph.links[np.uint64(4 * np.int64(after) + MACHINE_PREVIOUS)] = before
+    graph.links[np.uint64(4 * signed(before) + MACHINE_NEXT)] = after
+    graph.links[np.uint64(4 * signed(after) + MACHINE_PREVIOUS)] = before
 
 
 @kernel
@@ -160,5 +160,5 @@ def last_end(graph: Graph) -> int:
     """Return the end of the last free operation."""
     latest, first = 0, graph.operations.first
     for job in range(1, len(first)):
-        latest = max(latest, graph.end[np.uint32(first[job] - 1)])
+        latest = max(latest, graph.end[unsigned(first[job] - 1)])
     return latest

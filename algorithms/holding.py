@@ -1,15 +1,13 @@
 """Time a graph for stability: hold each operation at its planned start, if the deadline allows."""
 
-import numpy as np
-
 from algorithms.graph import Graph, end_from, ready_time
-from problems.compiled import kernel
+from problems.compiled import kernel, unsigned
 from problems.operations import UNPLANNED
 
 
 @kernel
 def hold(graph: Graph) -> tuple[int, int]:
-    """Start each operation at its planned start, later if it must, earlier if the deadline needs it.
+    """Start each operation as planned: later if it must, earlier if the deadline needs it.
 
     The tails must be up to date. Returns the sum of the changes of start, and the sum over the jobs
     of the time by which they miss the deadline.
@@ -25,5 +23,5 @@ def hold(graph: Graph) -> tuple[int, int]:
         shift += abs(end - operations.duration[operation] - planned) * (planned != UNPLANNED)
     lateness = 0
     for job in range(1, len(operations.first)):
-        lateness += max(graph.end[np.uint32(operations.first[job] - 1)] - deadline, 0)
+        lateness += max(graph.end[unsigned(operations.first[job] - 1)] - deadline, 0)
     return shift, lateness

@@ -11,7 +11,7 @@ from algorithms.graph import (
     join,
     link,
 )
-from problems.compiled import inlined_kernel, kernel
+from problems.compiled import inlined_kernel, kernel, signed
 
 
 @inlined_kernel
@@ -49,7 +49,7 @@ def relink(graph: Graph, mover: int, target: int, forward: bool) -> None:
 def move(graph: Graph, mover: int, target: int, forward: bool) -> tuple[int, int]:
     """Make a safe move and mend the order. Return the first and last places that it touched."""
     relink(graph, mover, target, forward)
-    origin, goal = np.int64(graph.rank[mover]), np.int64(graph.rank[target])
+    origin, goal = signed(graph.rank[mover]), signed(graph.rank[target])
     step = 1 if forward else -1
     by_job = JOB_PREVIOUS if forward else JOB_NEXT
     by_machine = MACHINE_PREVIOUS if forward else MACHINE_NEXT

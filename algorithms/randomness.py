@@ -5,7 +5,7 @@ The stream is SplitMix64 (Steele, Lea and Flood, 2014), seeded from the run's on
 
 import numpy as np
 
-from problems.compiled import Array, inlined_kernel
+from problems.compiled import Array, inlined_kernel, signed
 
 
 def make_stream(rng: np.random.Generator) -> Array:
@@ -26,9 +26,7 @@ def random_bits(stream: Array) -> np.uint64:
 @inlined_kernel
 def random_below(stream: Array, limit: int) -> int:
     """Return a whole number from 0 up to `limit`, which must be below 2³²."""
-    return int(
-        np.int64(((random_bits(stream) >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
-    )
+    return int(signed(((random_bits(stream) >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32)))
 
 
 @inlined_kernel

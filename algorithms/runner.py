@@ -1,10 +1,10 @@
 """Run an algorithm on a problem, and let no schedule out before the checker has passed it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from algorithms.budget import Budget, Improvement
+from algorithms.budget import Budget, Improvement, OverrunError
 from algorithms.interface import Algorithm, Solution
 from problems.checker import check
 from problems.compiled import Array
@@ -33,14 +33,14 @@ class Result:
         As in `Solution`.
     """
 
-    plan: Plan
+    plan: Plan = field(repr=False)
     evaluations: int
     seconds: float
-    trace: tuple[Improvement, ...] = ()
+    trace: tuple[Improvement, ...] = field(default=(), repr=False)
     comparison: Comparison | None = None
     bound: float | None = None
     optimal: bool = False
-    front: tuple[Plan, ...] = ()
+    front: tuple[Plan, ...] = field(default=(), repr=False)
     note: str = ""
     interrupted: bool = False
 
@@ -61,10 +61,12 @@ def run(
         If the algorithm returns a schedule that breaks a rule.
     """
     budget = budget or Budget(problem)
+    solution = Solution(np.zeros(0, np.int64), optimal=True)
     if problem.size:
-        solution = algorithm.solve(problem, budget, np.random.default_rng(seed))
-    else:
-        solution = Solution(np.zeros(0, np.int64), optimal=True)
+        try:
+            solution = algorithm.solve(problem, budget, np.random.default_rng(seed))
+        except OverrunError:
+            solution = budget.best
     seconds = budget.seconds
     if not isinstance(solution, Solution):
         raise TypeError(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.compiled import Array, kernel
+from problems.compiled import Array, kernel, unsigned
 from problems.decoding.sorting import OPERATION, sort_by_start
 from problems.decoding.workspace import Decoder
 from problems.operations import Operations
@@ -56,6 +56,6 @@ def read_matrix(rows: Rows, decoder: Decoder, starts: Array, matrix: Array) -> N
         rows.fill[machine] = rows.first[machine]
     for position in range(len(matrix)):
         operation = decoder.sorting[0, position] & OPERATION
-        machine = np.uint32(rows.machine[operation])
+        machine = unsigned(rows.machine[operation])
         matrix[rows.fill[machine]] = operation
         rows.fill[machine] += 1

@@ -14,29 +14,21 @@ def lower_bound(operations: Operations) -> int:
     return raise_bound(operations, one_machine_bound(operations))
 
 
-@allocating_kernel
 def one_machine_bound(operations: Operations) -> int:
     """Return the larger of the longest job and Jackson's preemptive bound on each machine."""
-    heads, tails = job_heads(operations), np.zeros_like(operations.duration)
-    bound = operations.fixed_makespan
-    for job in range(len(operations.release)):
-        last = operations.first[job + 1] - 1
-        bound = max(bound, heads[last] + operations.duration[last])
-        for operation in range(last - 1, operations.first[job] - 1, -1):
-            tails[operation] = tails[operation + 1] + operations.duration[operation + 1]
-    order = np.argsort(operations.machine, kind="mergesort")
-    begin = 0
-    for end in range(1, len(order) + 1):
-        if end == len(order) or operations.machine[order[end]] != operations.machine[order[begin]]:
-            bound = max(bound, _preemptive_bound(operations, order[begin:end], heads, tails))
-            begin = end
+    heads, worked = job_heads(operations), np.cumsum(operations.duration)
+    tails = worked[operations.first[operations.job + 1] - 1] - worked
+    bound = int((heads + operations.duration).max(initial=operations.fixed_makespan))
+    order = np.lexsort((heads, operations.machine))
+    for members in np.split(order, np.flatnonzero(np.diff(operations.machine[order])) + 1):
+        if len(members) > 1:
+            bound = max(bound, _preemptive_bound(operations, members, heads, tails))
     return bound
 
 
 @allocating_kernel
 def _preemptive_bound(operations: Operations, members: Array, heads: Array, tails: Array) -> int:
-    """Always work on the released operation with the longest tail, pausing for busy spans."""
-    members = members[np.argsort(heads[members], kind="mergesort")]
+    """Run one machine's operations, sorted by head: always the released one of longest tail."""
     machine = operations.machine[members[0]]
     span, last_span = operations.busy_first[machine], operations.busy_first[machine + 1]
     waiting = [(-tails[members[0]], operations.duration[members[0]])]

@@ -16,6 +16,11 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Casts for kernels. An unsigned index spares numba's test for a negative one, and a signed constant
+# keeps numba from compiling the callee once for each literal value.
+signed: Any = np.int64
+unsigned: Any = np.uint32
+
 
 def kernel(function: Function) -> Function:
     """Compile an inner loop. It cannot allocate or return arrays, and so counts no references."""
@@ -32,7 +37,7 @@ def allocating_kernel(function: Function) -> Function:
     return _compile(function, _nrt=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     """Compile on first call, caching in a folder named after the sources that go into the code.
 
     numba alone watches only the kernel's own file, and raises if it has nowhere to write.

@@ -31,7 +31,7 @@ def _not_boolean(value: object) -> object:
 
 
 Name = Annotated[str, BeforeValidator(_as_name)]
-Moment = Annotated[float, PlainValidator(as_time), PlainSerializer(exact)]
+Moment = Annotated[float, PlainValidator(as_time), PlainSerializer(exact, return_type=Any)]
 Position = Annotated[int, BeforeValidator(_not_boolean), Field(ge=1)]
 Factor = Annotated[float, BeforeValidator(_not_boolean), Field(gt=0, allow_inf_nan=False)]
 

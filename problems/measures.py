@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from problems.errors import find_name
@@ -37,8 +37,8 @@ class Comparison:
     makespan: Time
     efficiency: float
     deviation: float
-    moved: tuple[Move, ...]
-    delayed: tuple[Delay, ...]
+    moved: tuple[Move, ...] = field(repr=False)
+    delayed: tuple[Delay, ...] = field(repr=False)
 
 
 def efficiency(initial_makespan: Time, makespan: Time) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.compiled import Array, allocating_kernel, inlined_kernel
+from problems.compiled import Array, allocating_kernel, inlined_kernel, signed
 from problems.freezing import busy_timelines
 from problems.plan import OperationKey, Plan
 from problems.times import Time
@@ -108,8 +108,8 @@ def earliest_start(operations: Operations, operation: int, ready: int) -> int:
 def latest_start(operations: Operations, operation: int, start: int) -> int:
     """Return the last start up to `start` that keeps an operation clear of the busy spans."""
     machine, duration = operations.machine[operation], operations.duration[operation]
-    first = low = np.int64(operations.busy_first[machine])
-    high = np.int64(operations.busy_first[machine + 1])
+    first = low = signed(operations.busy_first[machine])
+    high = signed(operations.busy_first[machine + 1])
     while low < high:
         middle = (low + high) // 2
         if operations.busy_start[middle] < start + duration:

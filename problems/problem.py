@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from problems.bounds import lower_bound
-from problems.compiled import Array, kernel
+from problems.compiled import Array, kernel, unsigned
 from problems.decoding.decoder import decode_population
 from problems.decoding.justification import justify_population
 from problems.decoding.workspace import Decoder, make_decoder
@@ -72,7 +72,7 @@ class Problem:
         known = np.flatnonzero(planned != UNPLANNED)
         old = self.before.by_operation if self.before else {}
         ends = [old[self._keys[operation]][-1].end for operation in known.tolist()]
-        return known[np.lexsort((ends, planned[known]))]
+        return known[np.lexsort((np.array(ends), planned[known]))]
 
     def random_population(self, count: int, rng: np.random.Generator) -> Array:
         """Return `count` uniformly random chromosomes, one per row."""
@@ -168,7 +168,7 @@ def _are_chromosomes(rows: Array, first: Array, cursor: Array) -> bool:
         for job in range(len(cursor)):
             cursor[job] = first[job]
         for gene in row:
-            job = np.uint32(gene)
+            job = unsigned(gene)
             if job >= len(cursor) or cursor[job] == first[job + 1]:
                 return False
             cursor[job] += 1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.compiled import Array, copy_into, kernel
+from problems.compiled import Array, copy_into, kernel, signed
 from problems.operations import Operations, earliest_start, latest_start
 
 _LONG_AGO = -(2**60)
@@ -40,7 +40,9 @@ def raise_bound(operations: Operations, bound: int) -> int:
     if size == 0 or 4 * (np.diff(first) ** 2).sum() > _STEPS_PER_DEADLINE:
         return bound
     stale, scratch = np.ones(machines, np.bool_), np.zeros((2, size), np.int64)
-    prover = _Prover(operations, first, np.stack([members, members]), stale, scratch, np.zeros(1, np.int64))
+    prover = _Prover(
+        operations, first, np.stack([members, members]), stale, scratch, np.zeros(1, np.int64)
+    )
 
     # Double the stride until a deadline stands, and then bisect.
     steps, stride, standing = _STEPS, max(int(operations.duration.mean()) // 4, 1), None
@@ -93,7 +95,7 @@ def _holds(prover: _Prover, windows: Array, operation: int, job: int) -> bool:
     for machine in range(len(prover.stale)):
         prover.stale[machine] = machine == prover.operations.machine[operation]
     prover.work[0] -= len(prover.stale) + windows.shape[1] // 8
-    return _narrow_job(prover, windows, np.int64(job)) and _propagate(prover, windows)
+    return _narrow_job(prover, windows, signed(job)) and _propagate(prover, windows)
 
 
 @kernel
@@ -114,7 +116,7 @@ def _propagate(prover: _Prover, windows: Array) -> bool:
                 for place in range(len(row)):
                     if raised[place] > windows[side, row[place]]:
                         windows[side, row[place]], prover.stale[machine] = raised[place], True
-                        job = np.int64(prover.operations.job[row[place]])
+                        job = signed(prover.operations.job[row[place]])
                         if not _narrow_job(prover, windows, job):
                             return False
     return True

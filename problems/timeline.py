@@ -1,6 +1,7 @@
 """The busy stretches of one machine, for placing the operations that no search moves."""
 
-from bisect import bisect_right
+import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 
 from problems.times import Time, exact
@@ -31,6 +32,11 @@ class Timeline:
                 break
             ready = end
         return ready
+
+    def next_busy(self, time: Time) -> Time:
+        """Return the start of the first span that starts at `time` or later, or infinity."""
+        index = bisect_left(self.spans, time, key=lambda span: span[0])
+        return self.spans[index][0] if index < len(self.spans) else math.inf
 
     def pour(self, ready: Time, work: Time) -> list[Span]:
         """Return the pieces in which `work` gets done from `ready` on, pausing where it must."""

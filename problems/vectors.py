@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core.cgutils import get_or_insert_function
-from numba.extending import intrinsic
 
 INDEX = ir.IntType(32)
+intrinsic: Any = extending.intrinsic
+"""Callers leave out the first parameter, which a type checker cannot know."""
 
 
 def has_feature(context: Any, feature: str) -> bool:

@@ -21,8 +21,8 @@ class MatchUp:
     """Reschedule a window from the event on, so that the old plan holds again after it.
 
     A window is tried in three ways: in planned order with nothing early, in planned order as early
-    as possible, and most pressing first. If no window works, all that remains is rescheduled, in
-    whichever of these ways ends first.
+    as possible, and most pressing first. What was pulled early then slides back as far as it can.
+    If no window works, all that remains is rescheduled, in whichever of these ways ends first.
 
     Parameters
     ----------
@@ -76,7 +76,22 @@ def _attempts(draft: Draft, count: int, horizon: float) -> Iterator[None]:
             if draft.end(operation) > due[operation]:
                 break
         else:
+            _settle(draft, window, pinned)
             yield
+
+
+def _settle(draft: Draft, window: list[int], pinned: list[Timeline]) -> None:
+    """Slide the operations that were pulled early back towards their planned starts."""
+    next_start: dict[int, float] = {}
+    for operation in sorted(window, key=lambda own: (draft.starts[own], draft.end(own), own))[::-1]:
+        machine, successor = draft.machine[operation], draft.job_successor(operation)
+        end = min(
+            next_start.get(machine, math.inf), pinned[machine].next_busy(draft.end(operation))
+        )
+        if successor is not None and draft.planned[successor] >= 0:
+            end = min(end, draft.starts[successor])
+        start = int(min(end - draft.duration[operation], draft.planned[operation]))
+        draft.starts[operation] = next_start[machine] = max(start, draft.starts[operation])
 
 
 def _pin(draft: Draft, operations: list[int], window: set[int]) -> list[Timeline] | None:

@@ -90,7 +90,7 @@ class GeneticAlgorithm:
     def _toolbox(self, problem: Problem, evaluator: Evaluator) -> base.Toolbox:
         toolbox = base.Toolbox()
         for role, operator in self._operators.items():
-            toolbox.register(role, stock.adapt(role, operator, problem).__call__)  # type: ignore[operator]
+            toolbox.register(role, stock.adapt(role, operator, problem))
         toolbox.register("evaluate", evaluator.evaluate)
         return toolbox
 

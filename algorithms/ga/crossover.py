@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
 from algorithms.randomness import random_bits
-from problems.compiled import Array, allocating_kernel, inlined_kernel, kernel
-from problems.vectors import INDEX, call, has_feature, spread, vector_at
+from problems.compiled import Array, allocating_kernel, inlined_kernel, kernel, signed, unsigned
+from problems.vectors import INDEX, call, has_feature, intrinsic, spread, vector_at
 
 BLOCK = 16
 _GENES = ir.VectorType(INDEX, BLOCK)
@@ -68,7 +67,7 @@ def cross(first: Array, second: Array, drawn: Array, others: Array, child: Array
 
 @inlined_kernel
 def _is_drawn(drawn: Array, job: int) -> int:
-    return int(np.int64(drawn[np.uint32(job) >> 5] >> (job & 31)) & 1)
+    return int(signed(drawn[unsigned(job) >> 5] >> (job & 31)) & 1)
 
 
 @intrinsic

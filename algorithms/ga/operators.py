@@ -6,11 +6,9 @@ To write one of your own, mark it with `whole_population` and copy a signature f
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import numpy as np
-
 from algorithms.ga.crossover import breed
 from algorithms.randomness import random_below, random_share
-from problems.compiled import Array, copy_into, kernel
+from problems.compiled import Array, copy_into, kernel, unsigned
 
 Operator = TypeVar("Operator", bound=Callable[..., Any])
 
@@ -27,7 +25,7 @@ def binary_tournament(makespans: Array, parents: Array, stream: Array) -> None:
     """Fill `parents` with the index of the better of two random chromosomes each."""
     for slot in range(len(parents)):
         one, other = random_below(stream, len(makespans)), random_below(stream, len(makespans))
-        parents[slot] = other if makespans[np.uint32(other)] < makespans[np.uint32(one)] else one
+        parents[slot] = other if makespans[unsigned(other)] < makespans[unsigned(one)] else one
 
 
 @whole_population

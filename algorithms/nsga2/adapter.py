@@ -65,7 +65,7 @@ class PymooProblem(BaseProblem):
         return self._held(tight + round(float(np.clip(variables[-1], 0, 1)) * (loose - tight)))
 
     def encode(self, starts: Array) -> Array:
-        """Return variables with a feasible schedule's machine orders, and no more than its makespan."""
+        """Return variables with a feasible schedule's machine orders, and at most its makespan."""
         order = order_of(self._problem.operations, starts)
         tight, loose = self._deadlines(order)
         variables = np.empty(len(order) + 1)
@@ -74,7 +74,7 @@ class PymooProblem(BaseProblem):
         return variables
 
     def remember(self, starts: Array) -> tuple[int, float]:
-        """Offer a feasible schedule to `front`. Return its makespan, in ticks, and its deviation."""
+        """Offer a feasible schedule to `front`. Return its makespan in ticks, and its D."""
         point = int(self._problem.makespan(starts)), float(self._problem.deviation(starts))
         if not any(_covers(known, point) for known in self._front):
             self._front = {old: own for old, own in self._front.items() if not _covers(point, old)}

@@ -8,9 +8,9 @@ import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 
 from algorithms.budget import Budget
-from algorithms.classic.match_up import MatchUp
 from algorithms.classic.aor import delay_affected
 from algorithms.classic.dispatch import dispatch
+from algorithms.classic.match_up import MatchUp
 from algorithms.classic.right_shift import shift_right
 from algorithms.interface import Solution
 from algorithms.nsga2.adapter import OBJECTIVES, PymooProblem

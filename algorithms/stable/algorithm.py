@@ -13,9 +13,9 @@ from algorithms.parameters import require_count, require_number
 from algorithms.stable.annealer import Annealer, K
 from algorithms.stable.timing import best_timing
 from algorithms.stage import Stage, default_moves, in_threads
+from algorithms.tabu.algorithm import record_first_schedules
 from algorithms.tabu.searcher import Searcher
 from algorithms.tga_tabu.algorithm import TransgenicTabu
-from algorithms.tabu.algorithm import record_first_schedules
 from problems.compiled import Array
 from problems.operations import UNPLANNED, job_heads
 from problems.problem import Problem

@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from algorithms.graph import (
     JOB_PREVIOUS,
     MACHINE_NEXT,
@@ -17,7 +15,7 @@ from algorithms.graph import (
 from algorithms.holding import hold
 from algorithms.moves import is_safe, move, relink
 from algorithms.randomness import random_below, random_share
-from problems.compiled import Array, copy_into, inlined_kernel, kernel
+from problems.compiled import Array, copy_into, inlined_kernel, kernel, unsigned
 
 SHIFT, LATENESS, BEST_SHIFT = range(3)
 NOT_FOUND = 2**62
@@ -106,7 +104,7 @@ def _draw(annealing: Annealing) -> tuple[int, int, bool]:
     graph, stream = annealing.graph, annealing.stream
     none, duration, planned = len(graph.order), graph.operations.duration, graph.operations.planned
     for _ in range(_DRAWS):
-        later = np.uint32(random_below(stream, none))
+        later = unsigned(random_below(stream, none))
         earlier = link(graph, later, MACHINE_PREVIOUS)
         if earlier == none:
             continue
@@ -133,4 +131,4 @@ def _draw(annealing: Annealing) -> tuple[int, int, bool]:
             target = beyond
         if is_safe(graph, mover, target, forward):
             return mover, target, forward
-    return np.uint32(0), np.uint32(0), False
+    return unsigned(0), unsigned(0), False

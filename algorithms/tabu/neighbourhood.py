@@ -13,19 +13,19 @@ from algorithms.graph import (
     tail_from,
 )
 from algorithms.randomness import random_below
-from problems.compiled import Array, inlined_kernel
+from problems.compiled import Array, inlined_kernel, unsigned
 
 
 @inlined_kernel
 def critical_path(graph: Graph, makespan: int, path: Array, stream: Array) -> int:
     """Write a random critical path at the end of `path`, and return where it begins."""
     first, end = graph.operations.first, graph.end
-    operation, ties = np.uint32(0), 0
+    operation, ties = unsigned(0), 0
     for job in range(1, len(first)):
-        if end[np.uint32(first[job] - 1)] == makespan:
+        if end[unsigned(first[job] - 1)] == makespan:
             ties += 1
             if ties == 1 or random_below(stream, ties) == 0:
-                operation = np.uint32(first[job] - 1)
+                operation = unsigned(first[job] - 1)
     begin = len(path)
     while operation < len(graph.order):
         begin -= 1

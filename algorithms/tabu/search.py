@@ -8,7 +8,7 @@ from algorithms.graph import Graph, last_end, load, update_ends, update_tails
 from algorithms.moves import is_safe, move
 from algorithms.randomness import random_below
 from algorithms.tabu.neighbourhood import critical_path, estimate
-from problems.compiled import Array, copy_into, inlined_kernel, kernel
+from problems.compiled import Array, copy_into, inlined_kernel, kernel, signed
 
 ITERATION, STALLED, BEST, CURRENT = range(4)
 MEMORY_BITS = 15
@@ -24,7 +24,7 @@ class Search(NamedTuple):
     counters
         Moves made; moves since the best; the best and the current end of the free operations.
     forbidden_until
-        By a hash of two operations: the move until which the first may not return before the second.
+        By a hash of two operations: the move until which the first may not precede the second.
     tenure
         A reversed pair stays so for from `tenure` to twice as many moves.
     opening_time
@@ -47,7 +47,7 @@ def restart(search: Search, order: Array) -> None:
     """Begin again from a schedule, with nothing forbidden."""
     graph, counters = search.graph, search.counters
     load(graph, order)
-    update_ends(graph, np.int64(0))
+    update_ends(graph, signed(0))
     counters[ITERATION] += 2 * search.tenure + 1
     counters[CURRENT] = last_end(graph)
     _keep(search)

@@ -50,7 +50,6 @@ class TransgenicAlgorithm:
     quality: float = 0.1
     justify: bool = True
     memes: str = "learnt"
-    mode: int = 0
 
     def __post_init__(self) -> None:
         require_count("population", self.population, optional=True)
@@ -65,7 +64,7 @@ class TransgenicAlgorithm:
         size, failure_limit = thesis_parameters(problem.shop.size)
         if self.failure_limit is not None:
             failure_limit = self.failure_limit
-        rules = Rules(failure_limit, self.stall_limit, float(self.quality), self.justify, self.mode)
+        rules = Rules(failure_limit, self.stall_limit, float(self.quality), self.justify)
         colony = self.populate(problem, budget, rng, self.population or size)
         if not budget.done:
             begin(colony, rules)

@@ -22,7 +22,6 @@ class Rules(NamedTuple):
     stall_limit: int
     quality: float
     justify: bool
-    mode: int
 
 
 class Colony(NamedTuple):
@@ -93,10 +92,6 @@ def attack(colony: Colony, rules: Rules, host: int) -> None:
     if rules.justify:
         makespan = justify(colony.decoder, starts, makespan, colony.chromosome)
     gain, instructive = colony.makespans[host] - makespan, _is_good(colony, rules, makespan)
-    if rules.mode & 2 and gain <= 0:
-        instructive = False
-    if rules.mode & 4 and gain == 0:
-        instructive = False
     if gain > 0 or instructive:
         read_matrix(rows, colony.decoder, starts, matrix)
     if instructive:
@@ -108,8 +103,6 @@ def attack(colony: Colony, rules: Rules, host: int) -> None:
         _measure(colony)
     else:
         memes.failures[kind] += 1
-        if rules.mode & 1 and memes.failures[kind] > rules.failure_limit:
-            renew(memes, kind, colony.base, colony.rows, colony.stream)
 
 
 @inlined_kernel

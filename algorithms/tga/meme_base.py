@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.sequencing import Rows
-from problems.compiled import Array, inlined_kernel, kernel
+from problems.compiled import Array, inlined_kernel, kernel, unsigned
 
 POSITION, PRECEDENCE, ADJACENCY = 0, 1, 2
 KINDS = 3
@@ -51,9 +51,9 @@ def learn(base: MemeBase, rows: Rows, matrix: Array, makespan: float) -> None:
     for machine in range(len(rows.first) - 1):
         row = matrix[rows.first[machine] : rows.first[machine + 1]]
         for position in range(len(row)):
-            places[position] = rows.column[np.uint32(row[position])]
+            places[position] = rows.column[unsigned(row[position])]
         for position in range(len(row)):
-            line = base.line[np.uint32(row[position])]
+            line = base.line[unsigned(row[position])]
             _blend(positions, line + position, value)
             for later in range(position + 1, len(row)):
                 _blend(precedences, line + places[np.uint64(later)], value)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.sequencing import Rows
-from problems.compiled import Array, inlined_kernel, kernel
+from problems.compiled import Array, inlined_kernel, kernel, unsigned
 from problems.operations import Operations
 
 _JOB_NEXT, _MACHINE_NEXT, _MACHINE_PREVIOUS, _WAITING = 0, 1, 2, 3
@@ -71,7 +71,7 @@ def repair(repairer: Repairer, rows: Rows, matrix: Array, chromosome: Array) -> 
             queue[queued] = forced
             queued += 1
         operation = queue[placed]
-        job, machine = np.uint32(repairer.job[operation]), np.uint32(rows.machine[operation])
+        job, machine = unsigned(repairer.job[operation]), unsigned(rows.machine[operation])
         end = max(repairer.job_free[job], repairer.machine_free[machine])
         end += repairer.duration[operation]
         repairer.job_free[job] = repairer.machine_free[machine] = end
@@ -88,9 +88,9 @@ def _link(repairer: Repairer, rows: Rows, matrix: Array) -> int:
     """Chain each machine's operations, queue those that wait for nothing, and count them."""
     links, none, queued = repairer.links, len(matrix), 0
     for machine in range(len(repairer.machine_free)):
-        repairer.machine_free[machine], previous = 0, np.uint32(none)
+        repairer.machine_free[machine], previous = 0, unsigned(none)
         for entry in matrix[rows.first[machine] : rows.first[machine + 1]]:
-            operation = np.uint32(entry)
+            operation = unsigned(entry)
             links[previous, _MACHINE_NEXT], links[operation, _MACHINE_PREVIOUS] = (
                 operation,
                 previous,
@@ -114,7 +114,7 @@ def _earliest_ready(repairer: Repairer, rows: Rows) -> int:
     for job in range(len(repairer.job_cursor)):
         operation = repairer.job_cursor[job]
         if operation != len(rows.machine):
-            machine = np.uint32(rows.machine[operation])
+            machine = unsigned(rows.machine[operation])
             start = max(repairer.job_free[job], repairer.machine_free[machine])
             chosen, earliest = (operation, start) if start < earliest else (chosen, earliest)
     return chosen

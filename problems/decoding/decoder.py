@@ -5,7 +5,7 @@ The kernels trust their chromosomes. `Problem.evaluate` is the checked way in.
 
 import numpy as np
 
-from problems.compiled import Array, copy_into, inlined_kernel, kernel
+from problems.compiled import Array, copy_into, inlined_kernel, kernel, signed, unsigned
 from problems.decoding.gap_list import COUNT, FIRST, LONGEST, NEVER, append_gap, place_in_list
 from problems.decoding.lanes import FULL, LANES, TWICE, place_in_lanes
 from problems.decoding.workspace import FORWARD, LIST_LIMIT, MIRROR, Decoder
@@ -17,7 +17,7 @@ _SPILLED = 6
 @inlined_kernel
 def decode(decoder: Decoder, chromosome: Array, starts: Array) -> int:
     """Write each operation's start into `starts`, and return the makespan."""
-    last_end = place_all(decoder, chromosome, starts, np.int64(FORWARD), np.int64(0))
+    last_end = place_all(decoder, chromosome, starts, signed(FORWARD), signed(0))
     return max(last_end, decoder.fixed_makespan)
 
 
@@ -102,7 +102,7 @@ def _place_without_lanes(
     _reset_lists(decoder, direction, decoder.empty_counts[1])
     stride, last_end = 1 if direction == FORWARD else -1, -NEVER
     for position in range(len(chromosome)):
-        job = np.uint32(chromosome[position])
+        job = unsigned(chromosome[position])
         operation = cursor[job]
         summary, duration = decoder.lists[decoder.machine[operation]], decoder.duration[operation]
         starts[operation] = place_in_list(decoder.gaps, summary, ready[job], duration)
@@ -115,7 +115,7 @@ def _place_without_lanes(
 def _beginning(decoder: Decoder, job: int, direction: int, deadline: int) -> tuple[int, int]:
     """Return a job's first operation in this direction, and when it is ready."""
     if direction == FORWARD:
-        return decoder.first[job] + 0, decoder.release[job]
+        return signed(decoder.first[job]), decoder.release[job]
     return decoder.first[job + 1] - 1, MIRROR - deadline
 
 
@@ -131,19 +131,19 @@ def _reset_lists(decoder: Decoder, direction: int, counts: Array) -> None:
 
 @inlined_kernel
 def _is_crowded(lanes: Array, step: Array) -> bool:
-    return lanes[step[0] + np.uint32(LANES - 1)] != FULL
+    return lanes[step[0] + unsigned(LANES - 1)] != FULL
 
 
 @inlined_kernel
 def _may_fit_list(lanes: Array, step: Array, job: Array) -> bool:
-    return np.uint16(job[1]) < lanes[step[0] + np.uint32(LIST_LIMIT)]
+    return np.uint16(job[1]) < lanes[step[0] + unsigned(LIST_LIMIT)]
 
 
 @inlined_kernel
 def _spill(gaps: Array, summary: Array, rows: Array) -> None:
     """Free some lanes by moving a machine's earliest gaps to its list."""
     for lane in range(_SPILLED):
-        append_gap(gaps, summary, np.int64(rows[lane]), np.int64(rows[LANES + lane]))
+        append_gap(gaps, summary, signed(rows[lane]), signed(rows[LANES + lane]))
     rows[LIST_LIMIT] = min(rows[LANES + _SPILLED - 1] + 1, FULL)
     for lane in range(2 * LANES):
         rows[lane] = rows[lane + _SPILLED] if lane % LANES + _SPILLED < LANES else FULL

@@ -11,14 +11,13 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
-from problems.vectors import INDEX, call, has_feature, pick, spread, vector_at
+from problems.vectors import INDEX, call, has_feature, intrinsic, pick, spread, vector_at
 
 FULL = 65_535
 LANES = 16
 TWICE = 65_537
-"""Times a time, this gives a 32-bit word with it in both halves, which loads straight into a row."""
+"""Times a time, this gives a word with it in both halves, which loads straight into a row."""
 
 _LANE = ir.IntType(16)
 _ROW = ir.VectorType(_LANE, LANES)

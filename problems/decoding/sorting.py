@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from problems.compiled import Array, inlined_kernel, kernel
+from problems.compiled import Array, inlined_kernel, kernel, signed
 from problems.decoding.workspace import Decoder
 from problems.shop import MAX_OPERATIONS
 
 _OPERATION_BITS = MAX_OPERATIONS.bit_length()
 OPERATION = np.uint64(2**_OPERATION_BITS - 1)
-"""The bits of a sorted entry that hold its operation. The limit on times leaves room for the key."""
+"""The bits of an entry that hold its operation. The limit on times leaves room for the key."""
 
 
 @kernel
@@ -18,7 +18,7 @@ def sort_by_start(decoder: Decoder, starts: Array) -> None:
     low = high = starts[0] if size else 0
     for operation in range(size):
         low, high = min(low, starts[operation]), max(high, starts[operation])
-    spare, bits = np.int64(decoder.keep_empty != 0), 1
+    spare, bits = signed(decoder.keep_empty != 0), 1
     while ((high - low) << spare) >> bits:
         bits += 1
     entries = decoder.sorting[0]

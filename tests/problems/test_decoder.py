@@ -1,4 +1,4 @@
-"""The compiled decoder, each of its fast paths included, against one written from the definition."""
+"""The compiled decoder, fast paths included, against one written from the definition."""
 
 import numpy as np
 import pytest

@@ -1,0 +1,141 @@
+"""One suite for every algorithm that has a YAML file."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from algorithms import Budget, Solution, run
+from experiments.plugins import algorithm_names, load_algorithm
+from problems import JSRP, JSSP, InfeasibleError, InputError
+from problems.benchmarks import load_benchmark
+from tests.cases import random_event, random_plan, random_problems, random_shop
+
+every_algorithm = pytest.mark.parametrize("name", algorithm_names())
+algorithm = cache(load_algorithm)
+
+
+def capped(problem, name, evaluations=300, seed=1):
+    return run(problem, algorithm(name), seed, Budget(problem, evaluations=evaluations))
+
+
+def ft10_repair():
+    plan = random_plan(JSSP(load_benchmark("ft10")), np.random.default_rng(0))
+    return JSRP(plan, {"type": "maintenance", "time": 50, "machine": "M3", "duration": 90})
+
+
+def worked(plan, machine, moment):
+    pieces = (*plan.pieces, *plan.scrapped)
+    return {p[:2] for p in pieces if p.machine == machine and p.start <= moment < p.end}
+
+
+@every_algorithm
+def test_any_chain_of_events_gives_a_feasible_plan_with_the_same_past(name):
+    """`run` raises unless the checker passes. The past is also compared here, moment by moment."""
+    rng = np.random.default_rng(sum(name.encode()))
+    for _ in range(30):
+        plan = capped(JSSP(random_shop(rng, jobs=5)), name).plan
+        for _ in range(5):
+            event = random_event(plan, rng)
+            problem = JSRP(plan, event, float(rng.choice([0, 0, 0.5, 1])))
+            result = capped(problem, name)
+            for moment in np.arange(0.06, event.time, 0.5):
+                for machine in plan.shop.machines:
+                    assert worked(result.plan, machine, moment) == worked(plan, machine, moment)
+            assert result.makespan >= problem.to_time(problem.lower_bound)
+            plan = result.plan
+
+
+@every_algorithm
+def test_the_seed_decides_the_result(name):
+    first, second = (capped(ft10_repair(), name, 2000) for _ in range(2))
+    assert (first.plan, first.evaluations) == (second.plan, second.evaluations)
+
+
+@every_algorithm
+@pytest.mark.parametrize("evaluations", [1, 2, 7, 333, 1000])
+def test_a_cap_on_evaluations_holds(name, evaluations):
+    result = capped(ft10_repair(), name, evaluations)
+    assert result.evaluations <= evaluations
+    makespans = [point.makespan for point in result.trace]
+    assert makespans == sorted(set(makespans), reverse=True)
+    assert makespans[-1] <= result.makespan
+
+
+@every_algorithm
+def test_an_interrupted_search_still_answers(name):
+    problem = ft10_repair()
+    budget = Budget(problem)
+    budget.interrupted = True
+    result = run(problem, algorithm(name), 1, budget)
+    assert result.interrupted
+    assert result.evaluations <= 100
+
+
+@pytest.mark.parametrize("name", ["tabu", "tga_tabu", "stable", "cpsat"])
+def test_threads_share_a_time_limit(name):
+    problem = ft10_repair()
+    result = run(problem, algorithm(name), 1, Budget(problem, seconds=0.3, workers=3))
+    assert result.makespan <= capped(problem, "aor").makespan
+
+
+@pytest.mark.parametrize("name", ["tga", "ga", "tabu", "tga_tabu", "nsga2"])
+def test_searches_meet_but_never_beat_a_proven_optimum(name):
+    gaps = []
+    for problem, optimum in optima():
+        gaps.append(capped(problem, name, 3000).makespan - optimum)
+    assert min(gaps) == 0
+    assert np.mean(np.equal(gaps, 0)) >= 0.9
+
+
+@cache
+def optima():
+    results = [
+        (p, run(p, algorithm("cpsat"))) for p in random_problems(40, jobs=7, machines=4, length=5)
+    ]
+    assert all(result.optimal for _, result in results)
+    return [(problem, result.makespan) for problem, result in results]
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("tga", {"population": 0}),
+        ("tga", {"quality": 2}),
+        ("tga", {"justify": "maybe"}),
+        ("ga", {"generations": 1.5}),
+        ("ga", {"select": "selRandum"}),
+        ("dispatch", {"rule": "fastest"}),
+        ("stable", {"slack": -1}),
+        ("nsga2", {"optimizer": 3}),
+    ],
+)
+def test_bad_parameters_are_refused_by_name(name, settings):
+    with pytest.raises(InputError, match=next(iter(settings))):
+        load_algorithm(name, settings)
+
+
+@pytest.mark.parametrize("name", ["tga", "ga", "nsga2"])
+def test_a_search_that_would_not_fit_in_memory_says_so_first(name):
+    with pytest.raises(InputError, match=r"GB for this shop.*dispatch"):
+        run(JSSP(load_benchmark("ta71")), load_algorithm(name, {"population": 10**6}))
+
+
+@pytest.mark.parametrize("starts", [np.zeros(36, int), np.zeros(3, int), np.arange(36) * 100.5])
+def test_no_bad_schedule_gets_out(starts):
+    class Careless:
+        def solve(self, problem, budget, rng):
+            return Solution(starts)
+
+    with pytest.raises(InfeasibleError):
+        run(JSSP(load_benchmark("ft06")), Careless())
+
+
+def test_an_algorithm_that_ignores_its_budget_is_stopped():
+    class Greedy:
+        def solve(self, problem, budget, rng):
+            while True:
+                budget.evaluate(problem.random_population(7, rng))
+
+    problem = JSSP(load_benchmark("ft10"))
+    assert run(problem, Greedy(), 1, Budget(problem, evaluations=100)).evaluations == 100

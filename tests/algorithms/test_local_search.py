@@ -1,0 +1,75 @@
+"""The graph's incremental updates, and the searches that rest on them."""
+
+import numpy as np
+import pytest
+
+from algorithms import Budget, graph, moves, run
+from algorithms.tabu import TabuSearch
+from algorithms.tga_tabu import TransgenicTabu
+from algorithms.tga_tabu.pool import Member, Pool
+from problems import JSSP, check
+from problems.benchmarks import load_benchmark
+from tests.cases import random_problems
+
+
+def timed(operations, order, deadline):
+    fresh = graph.make_graph(operations)
+    graph.load(fresh, order)
+    fresh.deadline[0] = deadline
+    graph.update_ends(fresh, 0)
+    graph.update_tails(fresh, len(order) - 1)
+    return fresh
+
+
+def test_safe_moves_keep_the_schedule_feasible_and_its_times_exact():
+    rng, made = np.random.default_rng(0), 0
+    for problem in random_problems(60, jobs=7):
+        operations, starts = problem.operations, problem.decode(problem.operations.job)
+        deadline = problem.makespan(starts)
+        own = timed(operations, graph.order_of(operations, starts), deadline)
+        for mover, target in rng.integers(problem.size, size=(30, 2)).astype(np.uint32):
+            forward = bool(own.rank[mover] < own.rank[target])
+            is_pair = mover != target and operations.machine[mover] == operations.machine[target]
+            if is_pair and moves.is_safe(own, mover, target, forward):
+                first, last = moves.move(own, mover, target, forward)
+                graph.update_ends(own, first)
+                graph.update_tails(own, last)
+                fresh = timed(operations, own.order, deadline)
+                assert (own.rank[mover] > own.rank[target]) == forward
+                assert (own.end.tolist(), own.tail.tolist()) == (
+                    fresh.end.tolist(),
+                    fresh.tail.tolist(),
+                )
+                assert check(problem.plan(graph.starts_of(own, own.end)), problem.before) == []
+                made += 1
+    assert made > 100
+
+
+@pytest.mark.parametrize(
+    "algorithm",
+    [
+        TabuSearch(),
+        TransgenicTabu(),
+        TransgenicTabu(memes="random", relink=False),
+        TransgenicTabu(memes="none"),
+    ],
+)
+def test_classic_instances_are_solved(algorithm):
+    for name, optimum in (("ft06", 55), ("la03", 597), ("la17", 784)):
+        assert run(JSSP(load_benchmark(name)), algorithm).makespan == optimum
+
+
+def test_workers_change_nothing_without_a_time_limit():
+    problem = JSSP(load_benchmark("ft10"))
+    one, four = (
+        run(problem, TransgenicTabu(moves=30_000), 1, Budget(problem, workers=n)) for n in (1, 4)
+    )
+    assert one.plan == four.plan
+
+
+@pytest.mark.parametrize(("apart", "kept"), [(0, [10, 11]), (2, [10, 30])])
+def test_the_pool_prefers_distance_to_makespan_while_members_are_too_close(apart, kept):
+    pool = Pool(2)
+    for makespan, place in ((10, 0), (30, 50), (11, 1)):
+        pool.add(Member(makespan, None, np.array([place])), apart)
+    assert sorted(member.makespan for member in pool.members) == kept
