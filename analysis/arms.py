@@ -42,14 +42,19 @@ def featured(runs: pd.DataFrame, protocol: str | None = None) -> pd.DataFrame:
     return chosen[chosen["arm"].isin(everywhere)] if len(everywhere) > 1 else chosen
 
 
-def contenders(runs: pd.DataFrame, protocol: str | None = None) -> pd.DataFrame:
-    """Return the featured runs, and for each other algorithm those of its widest arm."""
+def contenders(runs: pd.DataFrame, protocol: str | None = None) -> tuple[pd.DataFrame, list[str]]:
+    """Return the runs for comparing repairs, and sentences on what is left out.
+
+    They are those of the featured arms and each other algorithm's widest, on shared scenarios.
+    """
     runs = tidy(runs)
     chosen, shown = select(runs, "reactive", protocol), featured(runs, protocol)
     others = chosen[~chosen["algo"].isin(shown["algo"])].drop_duplicates(["arm", *SCENARIO])
     widths = others.groupby(["algo", "arm"], sort=False).size()
     widest = [arm for _, arm in widths.groupby("algo").idxmax()]
-    return chosen[chosen["arm"].isin([*shown["arm"].unique(), *widest])]
+    chosen = chosen[chosen["arm"].isin([*shown["arm"].unique(), *widest])]
+    shared, notes = on_shared_scenarios(chosen.dropna(subset=["efficiency", "deviation"]))
+    return shared, [f"In comparing repairs, {note}." for note in notes]
 
 
 def scenario_means(runs: pd.DataFrame, column: str, by: str = "arm") -> pd.DataFrame:

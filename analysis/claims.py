@@ -10,10 +10,9 @@ import pandas as pd
 from analysis.arms import scenario_means
 from analysis.design import DISRUPTIONS, THESIS_PAIR
 from analysis.published import PUBLISHED_SEEDS, published_predictive
-from analysis.statistics.bootstrap import Estimate, resampled_means
+from analysis.statistics.bootstrap import LEAST_INSTANCES, Estimate, resampled_means
 
 TIE = 0.05
-LEAST_INSTANCES = 5
 _CELL = ["disruption", "treatment"]
 _READINGS_OF_TGA = (("", "tga", "TGA"), ("justify=false", "text", "TGA without justification"))
 _ALL_TREATMENTS = tuple(range(1, 9))

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from analysis.arms import contenders, on_shared_scenarios, scenario_means
+from analysis.arms import contenders, scenario_means
 from analysis.design import DEVIATION, EFFICIENCY
 from analysis.document.columns import for_readers
 from analysis.document.section import Section
@@ -22,11 +22,9 @@ _METHOD = (
 def advice(runs: pd.DataFrame, protocol: str | None = None) -> Section:
     """Compare the mean E and D of every repair, and choose one by a fixed rule."""
     section = Section("Which repair to use")
-    chosen = contenders(runs, protocol).dropna(subset=[EFFICIENCY.column, DEVIATION.column])
-    shared, notes = on_shared_scenarios(chosen)
+    shared, section.notes = contenders(runs, protocol)
     if shared.empty:
         return section
-    section.notes = [f"In comparing repairs, {note}." for note in notes]
     data = summarize_repairs(shared)
     columns = dict(SUMMARY_COLUMNS)
     if len(data) == 1:

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.arms import contenders, on_shared_scenarios, scenario_means
+from analysis.arms import contenders, scenario_means
 from analysis.design import DEVIATION, EFFICIENCY, REPAIR_MEASURES, in_study_order, spoken
 from analysis.document.columns import for_readers
 from analysis.document.picture import Picture
@@ -29,11 +29,9 @@ def comparison(
 ) -> Section:
     """Compare the repairs: rank tests, E against D and, given traces, convergence."""
     section = Section("The repairs compared")
-    chosen = contenders(runs, protocol).dropna(subset=[EFFICIENCY.column, DEVIATION.column])
-    shared, notes = on_shared_scenarios(chosen)
+    shared, section.notes = contenders(runs, protocol)
     if shared.empty:
         return section
-    section.notes = [f"In comparing repairs, {note}." for note in notes]
     disruptions = in_study_order(shared["disruption"])
     scopes = {"all": shared} if len(disruptions) > 1 else {}
     scopes |= {name: shared[shared["disruption"] == name] for name in disruptions}

@@ -14,13 +14,13 @@ from analysis.document.section import Section
 from analysis.document.table import Table
 from analysis.figures.ranks import diagram_height, plot_critical_difference
 from analysis.figures.style import panels
-from analysis.statistics.bootstrap import mean_estimate
+from analysis.statistics.bootstrap import LEAST_INSTANCES, mean_estimate
 from analysis.statistics.rank_tests import Ranking, friedman, holm, signed_rank
 from analysis.wording import counted, listed, number, p_value
 
 _AXIS_HEIGHT = 0.6
 _MOST_ARMS_BY_DISRUPTION = 6
-_LEAST_INSTANCES = 6  # With fewer, the two-sided signed-rank test cannot reach 0.05.
+_LEAST_PAIRS = 6  # With fewer, the two-sided signed-rank test cannot reach 0.05.
 
 
 def add_rank_tests(
@@ -29,10 +29,10 @@ def add_rank_tests(
     """Add the tests of the scenario means of two or more arms. `prefix` starts each file name."""
     section.add(pairs := _wilcoxon(means, prefix))
     overall = pairs.data[pairs.data["scope"] == "all"]
-    if (instances := overall["instances"].max()) < _LEAST_INSTANCES:
+    if (instances := overall["instances"].max()) < _LEAST_PAIRS:
         section.notes.append(
-            f"With {counted(instances, 'instance')}, no paired test can reach p < {ALPHA}, and "
-            "intervals are too narrow or missing."
+            f"With {counted(instances, 'instance')}, no paired test can reach p < {ALPHA}. "
+            f"Intervals need {LEAST_INSTANCES} instances."
         )
     else:
         section.findings += [
@@ -128,7 +128,7 @@ def _on_pairs(measure: Measure, pairs: pd.DataFrame) -> str:
 
 def _on_ranks(measure: Measure, ranking: Ranking) -> str:
     if ranking.p >= ALPHA:
-        return f"Friedman's test finds no difference in {measure.symbol} ({_p(ranking.p)})."
+        return f"Friedman's test finds no clear difference in {measure.symbol} ({_p(ranking.p)})."
     behind = ranking.mean_ranks.iloc[1:] - ranking.mean_ranks.iloc[0]
     level = listed(behind.index[behind <= ranking.critical_difference])
     lead = f"but not clearly ahead of {level}" if level else "clearly ahead of all others"

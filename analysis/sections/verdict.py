@@ -1,23 +1,18 @@
 """Whether the thesis's claims hold."""
 
+import math
 from collections import Counter
 
 import pandas as pd
 
 from analysis.arms import protocols, select
-from analysis.claims import (
-    LEAST_INSTANCES,
-    TIE,
-    Evidence,
-    predictive_evidence,
-    reactive_evidence,
-)
+from analysis.claims import TIE, Evidence, predictive_evidence, reactive_evidence
 from analysis.design import THESIS_PROTOCOL
 from analysis.document.columns import estimate_columns
 from analysis.document.section import Section
 from analysis.document.table import Table
 from analysis.runs import tidy
-from analysis.statistics.bootstrap import Estimate
+from analysis.statistics.bootstrap import LEAST_INSTANCES, Estimate
 from analysis.wording import listed, number
 
 _RULE = (
@@ -108,6 +103,8 @@ def _sentences(protocol: str, found: dict[str, Evidence]) -> list[str]:
 
 def _leaders(efficiency: Estimate, deviation: Estimate) -> str:
     """Say who is ahead, given TGA minus GA in each measure."""
+    if math.isnan(efficiency.low):
+        return "there are too few instances to say which is better"
     led: dict[str, list[str]] = {}
     for symbol, difference, sign in (("E", efficiency, 1), ("D", deviation, -1)):
         leader = "TGA" if sign * difference.value > 0 else "GA"

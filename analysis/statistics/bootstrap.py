@@ -16,6 +16,7 @@ from analysis.design import ALPHA
 from analysis.wording import number
 
 RESAMPLES = 5000
+LEAST_INSTANCES = 5  # With fewer, an interval is far too narrow to be called 95%.
 _SEED = 2019
 _UNIT = ["size", "instance"]
 
@@ -79,7 +80,7 @@ def mean_estimate(values: pd.Series) -> Estimate:
 def _weights(strata: tuple[int, ...]) -> np.ndarray:
     """Return how often each instance counts: once each, and then in every resample."""
     as_observed = np.ones((1, sum(strata)))
-    if min(strata) < 2:
+    if min(strata) < 2 or sum(strata) < LEAST_INSTANCES:
         return as_observed
     rng = np.random.default_rng(_SEED)
     drawn = [rng.multinomial(size, np.full(size, 1 / size), RESAMPLES) for size in strata]

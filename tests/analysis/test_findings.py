@@ -88,6 +88,11 @@ def test_part_of_the_study_is_not_judged():
     assert set(analysis.verdict(runs).tables["verdict"].data.verdict) == {"not judged"}
 
 
+def test_the_quick_study_names_no_winner():
+    runs = together(reactive("tga", gain=9, instances=2), reactive("ga", instances=2))
+    assert "too few instances to say" in analysis.verdict(runs).findings[0]
+
+
 def test_the_published_figures_give_the_published_claims():
     published = published_predictive()
     assert published.mean_gap.mean() == pytest.approx(1.91, abs=0.005)

@@ -34,8 +34,8 @@ def test_every_resample_keeps_the_number_of_small_and_large_instances():
     assert len(draws) > 1000 and (draws == 4).all()
 
 
-def test_one_instance_gives_no_interval():
-    assert mean_estimate(by_instance([3.0], repeats=8)).text(1) == "3.0"
+def test_four_instances_give_no_interval():
+    assert mean_estimate(by_instance([1, 2, 3, 6], repeats=8)).text(1) == "3.0"
 
 
 def test_the_signed_rank_test_of_a_worked_case():
