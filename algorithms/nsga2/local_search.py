@@ -44,5 +44,5 @@ class LocalSearch(Repair):
         if len(problem.planned_order) == 0 or rng.random() < 1 / 3:
             starts = self._searcher.improve(starts, self._stage, max(self._moves // 8, 1))
             cap = int(problem.makespan(starts))
-        calmed = self._annealer.calm(starts, cap, self._stage, self._moves, heat=0.5)
+        calmed = self._annealer.calm(starts, cap, self._stage, self._moves, heat=0.3)
         return starts if calmed is None else calmed

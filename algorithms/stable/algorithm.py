@@ -7,10 +7,9 @@ import numpy as np
 
 from algorithms.budget import Budget
 from algorithms.caps import cap_above, cap_in_ticks, missed_cap_note
-from algorithms.classic.aor import delay_affected
 from algorithms.interface import Solution
 from algorithms.parameters import require_count, require_number
-from algorithms.stable.annealer import Annealer, K
+from algorithms.stable.annealer import Annealer
 from algorithms.stable.timing import best_timing
 from algorithms.stage import Stage, default_moves, in_threads
 from algorithms.tabu.algorithm import record_first_schedules
@@ -21,6 +20,8 @@ from problems.operations import UNPLANNED, job_heads
 from problems.problem import Problem
 
 _MAX_TIMED_OPERATIONS = 3000
+_MIN_COOLINGS = 3
+_REHEAT = 0.25
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,7 @@ class StableRepair:
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Solution:
         """Spend part of the budget on the makespan, and the rest on the deviation."""
         moves = self.moves or default_moves(problem.size)
-        record_first_schedules(problem, budget)
-        delayed = budget.best.starts
-        if budget.evaluations > 1 and len(problem.planned_order):
-            delayed = delay_affected(problem)
+        delayed = record_first_schedules(problem, budget)
         cap = self._reach_cap(problem, budget, rng, delayed, moves)
         starts = budget.best.starts
         if len(problem.planned_order):
@@ -104,23 +102,21 @@ class _Calming:
 
     def work(self, stage: Stage, rng: np.random.Generator) -> None:
         problem, annealer = self.problem, Annealer(self.problem, rng)
-        moves = max(int(K["length"] * problem.size**2), 200)
-        moves = min(
-            moves, max(stage.expected_moves // self.budget.workers // K.get("rounds", 3), 1)
-        )
+        share = stage.expected_moves // (_MIN_COOLINGS * self.budget.workers)
+        moves = max(min(6 * problem.size**2, share), 200)
         afresh = True
         while not stage.over and problem.deviation(self.best) > self.least_possible:
-            origin, heat = (self.delayed, 1.0) if afresh else (self.best, K["warm"])
+            origin, heat = (self.delayed, 1.0) if afresh else (self.best, _REHEAT)
             starts = annealer.calm(origin, self.cap, stage, moves, heat)
             self.offer(starts)
             if starts is not None and self.is_worth_timing(starts):
                 self.offer(
                     best_timing(problem.operations, starts, self.cap, self.budget.seconds_left)
                 )
-            afresh = starts is not None and rng.random() > K["frombest"]
+            afresh = starts is not None and rng.random() < 0.5
 
     def is_worth_timing(self, starts: Array) -> bool:
-        if self.problem.size > _MAX_TIMED_OPERATIONS or self.budget.interrupted or K.get("nolp"):
+        if self.problem.size > _MAX_TIMED_OPERATIONS or self.budget.interrupted:
             return False
         return bool(self.problem.deviation(starts) <= 1.1 * self.problem.deviation(self.best))
 

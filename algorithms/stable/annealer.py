@@ -10,7 +10,8 @@ from problems.compiled import Array
 from problems.problem import Problem
 
 _COOLING_STEPS = 40
-K = dict(rise=0.1, fall=1.0, any=0.1, far=0.3, hot=2.0, cold=0.1, length=20, warm=0.5, frombest=0.5)
+_HOT, _COLD = 15.0, 0.15
+"""The first and last temperature, in mean durations."""
 
 
 class Annealer:
@@ -28,7 +29,6 @@ class Annealer:
             saved_ends=np.zeros_like(graph.end),
             saved_tails=np.zeros_like(graph.tail),
             stream=make_stream(rng),
-            knobs=np.array([K["rise"], K["fall"], K["any"], K["far"]]),
         )
 
     def calm(
@@ -42,7 +42,7 @@ class Annealer:
         annealing, graph = self._annealing, self._annealing.graph
         restart(annealing, order_of(self._operations, starts), cap)
         scale = max(float(self._operations.duration.mean()), 1)
-        hot, cold = heat * K["hot"] * scale, min(K["cold"], heat * K["hot"]) * scale
+        hot, cold = heat * _HOT * scale, _COLD * scale
         step = max(min(moves, stage.expected_moves) // _COOLING_STEPS, 1)
         began, made = stage.progress, 0
         while made < moves and annealing.figures[BEST_SHIFT] and (now := stage.progress) < 1:

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from algorithms.graph import (
-    JOB_PREVIOUS,
     MACHINE_NEXT,
     MACHINE_PREVIOUS,
     Graph,
@@ -20,6 +19,9 @@ from problems.compiled import Array, copy_into, inlined_kernel, kernel, unsigned
 SHIFT, LATENESS, BEST_SHIFT = range(3)
 NOT_FOUND = 2**62
 _DRAWS = 50
+_PENALTY_STEP = 0.25
+_ANY_PAIR, _FURTHER = 0.1, 0.3
+"""The chances of trying two neighbours that are at peace, and of jumping one place further."""
 
 
 class Annealing(NamedTuple):
@@ -44,7 +46,6 @@ class Annealing(NamedTuple):
     saved_ends: Array
     saved_tails: Array
     stream: Array
-    knobs: Array
 
 
 @kernel
@@ -63,9 +64,8 @@ def anneal(annealing: Annealing, moves: int, temperature: float) -> None:
     """Try `moves` moves at one temperature."""
     graph, figures, penalty = annealing.graph, annealing.figures, annealing.penalty
     size = len(graph.order)
-    rise = annealing.knobs[0] / size
     for _ in range(moves):
-        change = 1 + rise if figures[LATENESS] else 1 - rise * annealing.knobs[1]
+        change = 1 + (_PENALTY_STEP if figures[LATENESS] else -_PENALTY_STEP) / size
         penalty[0] = min(max(penalty[0] * change, 0.05), 10.0 * size)
         mover, target, forward = _draw(annealing)
         if mover == target:
@@ -100,31 +100,19 @@ def _accept(annealing: Annealing, shift: int, lateness: int) -> None:
 
 @inlined_kernel
 def _draw(annealing: Annealing) -> tuple[int, int, bool]:
-    """Draw a safe move that begins at two neighbours on a machine that are in each other's way."""
+    """Draw a safe move that begins at two neighbours on a machine."""
     graph, stream = annealing.graph, annealing.stream
-    none, duration, planned = len(graph.order), graph.operations.duration, graph.operations.planned
+    none = len(graph.order)
     for _ in range(_DRAWS):
         later = unsigned(random_below(stream, none))
         earlier = link(graph, later, MACHINE_PREVIOUS)
-        if earlier == none:
-            continue
-        start = graph.end[later] - duration[later]
-        blocked = graph.end[earlier] >= max(
-            graph.end[link(graph, later, JOB_PREVIOUS)], planned[later] + 1
-        )
-        pressed = graph.end[earlier] == start and (
-            start != planned[later] or graph.end[earlier] - duration[earlier] != planned[earlier]
-        )
-        if not (
-            blocked
-            or pressed
-            or planned[earlier] > planned[later]
-            or random_share(stream) < annealing.knobs[2]
+        if earlier == none or not (
+            _at_odds(graph, earlier, later) or random_share(stream) < _ANY_PAIR
         ):
             continue
         forward = random_below(stream, 2) == 0
         mover, target = (earlier, later) if forward else (later, earlier)
-        while random_share(stream) < annealing.knobs[3]:
+        while random_share(stream) < _FURTHER:
             beyond = link(graph, target, MACHINE_NEXT if forward else MACHINE_PREVIOUS)
             if beyond == none:
                 break
@@ -132,3 +120,12 @@ def _draw(annealing: Annealing) -> tuple[int, int, bool]:
         if is_safe(graph, mover, target, forward):
             return mover, target, forward
     return unsigned(0), unsigned(0), False
+
+
+@inlined_kernel
+def _at_odds(graph: Graph, earlier: int, later: int) -> bool:
+    """Whether two neighbours are out of their planned order, or touch while either is off plan."""
+    duration, planned, end = graph.operations.duration, graph.operations.planned, graph.end
+    start = end[later] - duration[later]
+    off_plan = start != planned[later] or end[earlier] - duration[earlier] != planned[earlier]
+    return bool(planned[earlier] > planned[later] or (end[earlier] == start and off_plan))

@@ -62,12 +62,19 @@ class TabuSearch:
             in_threads(budget, rng, work)
 
 
-def record_first_schedules(problem: Problem, budget: Budget) -> None:
-    """Give the budget something to improve: the old plan delayed, and a priority rule's."""
-    if len(problem.planned_order):
-        budget.record(delay_affected(problem))
-    if not budget.done:
+def record_first_schedules(problem: Problem, budget: Budget) -> Array:
+    """Give the budget something to improve: the old plan delayed, and a priority rule's.
+
+    Returns the first of them, which is the nearest to the old plan if there is one.
+    """
+    if not len(problem.planned_order):
         budget.record(dispatch(problem, "longest_tail"))
+        return budget.best.starts
+    delayed = delay_affected(problem)
+    budget.record(delayed)
+    if not budget.done and budget.seconds_left > budget.seconds:
+        budget.record(dispatch(problem, "longest_tail"))
+    return delayed
 
 
 def shaken(problem: Problem, starts: Array, rng: np.random.Generator) -> Array:

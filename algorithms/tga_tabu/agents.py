@@ -57,11 +57,11 @@ class Agents:
         return order[np.argsort(self._rows.machine[order], kind="stable")]
 
 
-def relinked(
-    problem: Problem, host: Array, donor: Array, rng: np.random.Generator, noise=0.0
-) -> Array:
-    """Return a schedule about halfway from one to another, by blending their starts."""
+def relinked(problem: Problem, host: Array, donor: Array, rng: np.random.Generator) -> Array:
+    """Return a schedule about halfway from one to another.
+
+    Blending their starts keeps every order that the two agree on, as path relinking does.
+    """
     operations = problem.operations
-    shares = rng.uniform(0.3, 0.6) + noise * rng.uniform(-1, 1, len(operations.release))
-    keys = host + shares.clip(0, 1)[operations.job] * (donor - host) + operations.duration / 2
+    keys = host + rng.uniform(0.3, 0.6) * (donor - host) + operations.duration / 2
     return problem.decode(operations.job[np.argsort(keys, kind="stable")])

@@ -52,7 +52,6 @@ class TransgenicTabu:
     diversity: float = 0.3
     tenure: int = TENURE
     moves: int | None = None
-    noise: float = 0.0
 
     def __post_init__(self) -> None:
         require_count("population", self.population, 2, optional=True)
@@ -75,8 +74,8 @@ class TransgenicTabu:
         self, problem: Problem, stage: Stage, rng: np.random.Generator, target: int = 0
     ) -> None:
         """Improve the budget's best schedule until it meets `target` or the stage is over."""
-        patience = self.patience or max(problem.size**2 // 30, 100)
-        capacity = self.population or min(int((stage.expected_moves / patience) ** 0.5 / 2), 30)
+        patience = self.patience or max(problem.size**2 // 60, 10 * problem.size)
+        capacity = self.population or min(int((stage.expected_moves / patience) ** 0.5 / 2.4), 30)
         if capacity < 3 and self.population is None:
             TabuSearch(self.tenure).search(problem, stage, rng, target)
             return
@@ -122,9 +121,7 @@ class _Evolution:
             return problem.decode(problem.random_population(1, rng)[0], justify=True), None, 0
         host, donor = (members[index] for index in rng.choice(len(members), 2, replace=False))
         starts = (
-            relinked(problem, host.starts, donor.starts, rng, self.rules.noise)
-            if self.rules.relink
-            else host.starts
+            relinked(problem, host.starts, donor.starts, rng) if self.rules.relink else host.starts
         )
         if self.rules.memes == "none":
             return starts, None, 0
