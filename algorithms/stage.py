@@ -1,5 +1,6 @@
 """A share of a budget, for searches that pace themselves, and threads to spend it on."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from algorithms.budget import Budget
 
-_NODES_PER_SECOND = 80_000_000
+_NODES_PER_SECOND = 150_000_000
 _NODES_PER_SLICE = 1_000_000
 
 
@@ -25,12 +26,13 @@ class Stage:
         self._first_evaluation, self._first_second = budget.evaluations, budget.seconds
         self._evaluations = int(share * (budget.evaluations_left if budget.limited else moves))
         self._seconds = share * budget.seconds_left
+        self._nominal_seconds = share * (budget.max_seconds or math.inf)
 
     @property
     def expected_moves(self) -> int:
         """A rough count of the moves that the whole stage has room for, on all its threads."""
-        in_time = self._seconds * self.budget.workers * _NODES_PER_SECOND / (self._size + 100)
-        return int(min(self._evaluations, in_time))
+        nodes = self._nominal_seconds * self.budget.workers * _NODES_PER_SECOND
+        return int(min(self._evaluations, nodes / (self._size + 100)))
 
     @property
     def progress(self) -> float:

@@ -65,7 +65,7 @@ def publish(
         findings = write_report(runs_frame(collection), out, traces_frame(collection))
         print(f"Report:  {out / 'report.html'}, with figures/ and tables/ beside it")
         if with_findings:
-            print("", *findings, sep="\n")
+            print("", *(line for line in findings if line not in collection.notes), sep="\n")
 
 
 def _print_notes(collection: "Collection") -> None:

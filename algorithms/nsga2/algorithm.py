@@ -16,7 +16,7 @@ from algorithms.interface import Solution
 from algorithms.nsga2.adapter import OBJECTIVES, PymooProblem
 from algorithms.nsga2.local_search import LocalSearch
 from algorithms.parameters import require_choice, require_count, require_memory, require_number
-from algorithms.stage import Stage, default_moves
+from algorithms.stage import Stage
 from problems.compiled import Array
 from problems.errors import InputError
 from problems.problem import Problem
@@ -81,7 +81,7 @@ class ParetoSearch:
         copies = sampling[len(founders) :]
         copies += rng.normal(size=copies.shape) * rng.uniform(0, 0.1, (len(copies), 1))
         stage = Stage(budget, problem.size, _UNLIMITED)
-        moves = max(default_moves(problem.size) // 50, 50)
+        moves = max(min(2 * problem.size**2, 6_000_000 // problem.size), 50)
         optimizer = self.optimizer(
             pop_size=self.population,
             sampling=sampling.clip(0, 1),

@@ -132,7 +132,9 @@ class _Evolution:
         if kind is not None:
             self.agents.reward(kind, host_makespan - member.makespan)
         founding = not pool.full
-        pool.add(member, self.rules.diversity * self.first_spread * (1 - self.stage.progress))
+        # In tenths, so that a run that meets its bound early does not depend on the clock.
+        left = 1 - int(10 * self.stage.progress) / 9
+        pool.add(member, self.rules.diversity * self.first_spread * max(left, 0))
         if founding:
             self.first_spread = pool.spread
         if any(member is kept for kept in pool.members):

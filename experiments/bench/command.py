@@ -4,20 +4,34 @@ from typing import Annotated
 
 import typer
 
+from problems.errors import find_name
+
+LONG_BENCHMARKS = ("ta21", "ta71", "memes", "stable", "front")
+
 
 def bench(
-    seconds: Annotated[float, typer.Option(min=0.01, help="Time for each speed figure.")] = 1.0,
+    seconds: Annotated[float, typer.Option(min=0.001, help="Time for each speed figure.")] = 1.5,
     limit: Annotated[
-        float, typer.Option(min=0, help="Time for each run beside CP-SAT; 0 skips them.")
+        float, typer.Option(min=0, help="Time for each search beside CP-SAT; 0 skips them.")
     ] = 2.0,
-    full: Annotated[
+    long: Annotated[
         list[str] | None,
         typer.Option(
-            help="Run a long quality benchmark instead: ta21, ta71, memes, stable, front."
+            metavar="NAME", help=f"Instead, one that takes minutes: {', '.join(LONG_BENCHMARKS)}."
         ),
     ] = None,
 ) -> None:
     """Measure speed beside a textbook DEAP GA, and quality beside CP-SAT."""
-    from experiments.bench.printing import print_benchmarks
+    names = [find_name("benchmark", name, LONG_BENCHMARKS) for name in long or ()]
 
-    print_benchmarks(seconds, limit, full or [])
+    from experiments.bench import makespans, repairs, speed
+    from experiments.store.provenance import hardware
+
+    print(f"{hardware()}. Compilation is left out.", flush=True)
+    if not names:
+        speed.report(seconds)
+        if limit:
+            makespans.at_equal_time(limit)
+    measures = (makespans.ta21, makespans.ta71, makespans.memes, repairs.stable, repairs.front)
+    for name in names:
+        measures[LONG_BENCHMARKS.index(name)]()

@@ -32,8 +32,12 @@ class Sweep:
 def describe_sweep(command: str, runs: int, to_make: int) -> Sweep:
     """Return the record of a sweep that starts now, from this machine."""
     started = datetime.now(UTC).isoformat(timespec="seconds")
-    hardware = f"{_processor()}, {os.cpu_count()} cores, {platform.system()}"
-    return Sweep(command, started, runs, to_make, _commit(), hardware)
+    return Sweep(command, started, runs, to_make, _commit(), hardware())
+
+
+def hardware() -> str:
+    """Describe this machine."""
+    return f"{_processor()}, {os.cpu_count()} cores, {platform.system()}"
 
 
 @cache

@@ -42,6 +42,7 @@ def runs_frame(collection: Collection) -> "DataFrame":
     frame = pd.DataFrame(_rows(collection), columns=COLUMNS)
     numbers = ["treatment", "best_known", *_MEASURES]
     frame[numbers] = frame[numbers].apply(pd.to_numeric)
+    frame.attrs["notes"] = list(collection.notes)
     return frame
 
 

@@ -134,7 +134,8 @@ def _configure(overrides: Sequence[str], scratch: Path) -> DictConfig:
     launcher = choices[-1] if choices else ""
     if launcher.startswith("submitit") and not find_spec("hydra_plugins.hydra_submitit_launcher"):
         raise InputError(
-            f"hydra/launcher={launcher} needs the extra: pip install 'transgenic-scheduling[slurm]'"
+            f"hydra/launcher={launcher} needs the extra 'slurm'. "
+            'In the project\'s folder, run: pip install ".[slurm]"'
         )
     defaults = read_yaml(CONF / "launchers.yaml").get(launcher, {})
     folder = QuotedString(str(scratch).replace("${", r"\${"), Quote.single).with_quotes()

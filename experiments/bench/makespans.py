@@ -1,0 +1,76 @@
+"""Gaps to the best known makespans, at equal time."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from experiments.bench.printing import print_table
+from experiments.bench.trials import Trial, has_cpsat, results
+from problems.benchmarks import benchmarks, load_benchmark
+from problems.compiled import Array
+from problems.problem import JSSP
+
+_TA21 = [f"ta{number}" for number in range(21, 31)]
+_ARMS: Mapping[str, tuple[str, Mapping[str, Any]]] = {
+    "tga_tabu": ("tga_tabu", {}),
+    "tga_tabu, random memes": ("tga_tabu", {"memes": "random"}),
+    "tga_tabu, no memes": ("tga_tabu", {"memes": "none"}),
+    "tga_tabu, no relinking": ("tga_tabu", {"relink": False}),
+    "tga_tabu, no relinking, random memes": ("tga_tabu", {"relink": False, "memes": "random"}),
+    "tabu": ("tabu", {}),
+}
+
+
+def at_equal_time(seconds: float) -> None:
+    """Print the gap of each search on three instances."""
+    _compare(["la29", "ta21", "ta41"], ["tga_tabu", "tabu", "tga", "ga", "cpsat"], seconds)
+
+
+def ta21() -> None:
+    """Print the default solver beside CP-SAT on ta21–ta30."""
+    _compare(_TA21, ["tga_tabu", "cpsat"], 10)
+
+
+def ta71() -> None:
+    """Print the default solver on the shops of 2000 operations."""
+    _compare([f"ta{number}" for number in range(71, 81)], ["tga_tabu"], 30)
+
+
+def memes(instances: Sequence[str] = _TA21, seconds: float = 4) -> None:
+    """Print what each part of ``tga_tabu`` is worth."""
+    gaps = {
+        label: np.mean([_gaps(instances, algo, seconds, settings, seed) for seed in (1, 2)], axis=0)
+        for label, (algo, settings) in _ARMS.items()
+    }
+    rows = []
+    for label, own in gaps.items():
+        differences = own - gaps["tga_tabu"]
+        error = differences.std(ddof=1) / len(differences) ** 0.5
+        against = "" if label == "tga_tabu" else f"{differences.mean():+.2f} ± {error:.2f}"
+        rows.append([label, f"{own.mean():.2f}", against])
+    title = f"Gap in % on {instances[0]}–{instances[-1]}, two seeds of {seconds:g} s on one core"
+    print_table(title, ["", "Mean", "Against tga_tabu, ± standard error"], rows)
+
+
+def _compare(instances: Sequence[str], algos: Sequence[str], seconds: float) -> None:
+    rows = []
+    for algo in algos:
+        if algo == "cpsat" and not has_cpsat():
+            print("\ncpsat is left out: it needs the extra 'exact'.")
+            continue
+        gaps = _gaps(instances, algo, seconds, {}, 1)
+        label = "cpsat, two workers" if algo == "cpsat" else algo
+        rows.append([label, *(f"{gap:.2f}" for gap in (*gaps, gaps.mean()))])
+    title = f"Gap to the best known makespan in %, within {seconds:g} s on one core"
+    print_table(title, ["", *instances, "Mean"], rows)
+
+
+def _gaps(
+    instances: Sequence[str], algo: str, seconds: float, settings: Mapping[str, Any], seed: int
+) -> Array:
+    trials = (
+        Trial(JSSP(load_benchmark(name)), algo, seconds, settings, seed) for name in instances
+    )
+    found = np.array([own.makespan for own in results(trials, 2 if algo == "cpsat" else 1)])
+    return 100 * (found / [benchmarks()[name].best_known for name in instances] - 1)

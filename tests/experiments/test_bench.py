@@ -1,0 +1,51 @@
+"""The benchmarks run and compare like with like. No test here judges a speed."""
+
+import numpy as np
+import pytest
+
+from experiments.bench import makespans, repairs, textbook, trials
+from experiments.cli import main
+from problems import JSSP
+from problems.benchmarks import load_benchmark
+
+
+@pytest.fixture(autouse=True)
+def _one_process(monkeypatch):
+    monkeypatch.setattr(trials, "cpu_count", lambda **_: 1)
+
+
+def rows(capsys):
+    lines = [line.split("|")[1:-1] for line in capsys.readouterr().out.splitlines() if "|" in line]
+    return {first.strip(): [cell.strip() for cell in rest] for first, *rest in lines}
+
+
+@pytest.mark.parametrize("name", ["ft10", "orb07", "ta21"])
+def test_the_textbook_decoder_does_the_same_work(name):
+    shop = load_benchmark(name)
+    population = JSSP(shop).random_population(5, np.random.default_rng(0))
+    makespans = [textbook.decode(textbook.routes_of(shop), genes) for genes in population.tolist()]
+    assert makespans == JSSP(shop).evaluate(population).tolist()
+
+
+def test_bench_prints_rates_ratios_and_gaps(capsys):
+    assert main(["bench", "--seconds", "0.01", "--limit", "0.05"]) == 0
+    table = rows(capsys)
+    assert all(float(rate.replace(",", "")) > 0 for rate in table["decoder"][:3])
+    assert table["ga against textbook"][1].endswith("×")
+    assert all(float(gap) >= 0 for gap in table["cpsat, two workers"])
+
+
+def test_an_unknown_benchmark_is_refused(capsys):
+    assert main(["bench", "--long", "stabel"]) == 2
+    assert "Did you mean 'stable'" in capsys.readouterr().err
+
+
+def test_the_long_benchmarks_on_easy_cases(capsys):
+    late = [own for own in repairs.sample("small", 3) if own.scenario["incidence"] == "late"][:2]
+    repairs.compare_stability("Two", late, 0.3, 5)
+    table = rows(capsys)
+    assert float(table["cpsat, 5 s, two workers"][1]) <= float(table["tga"][1])
+    repairs.compare_front("One", late[:1])
+    assert rows(capsys)["aor"] == ["100%"]
+    makespans.memes(["la01", "la05"], 5)
+    assert rows(capsys)["tabu"] == ["0.00", "+0.00 ± 0.00"]
