@@ -15,6 +15,8 @@ from algorithms.parameters import require_number
 from problems.problem import Problem
 from problems.timeline import Timeline
 
+_RESERVED_ATTEMPTS = 2
+
 
 @dataclass(frozen=True)
 class MatchUp:
@@ -42,12 +44,14 @@ class MatchUp:
         ends = [draft.end(operation) for operation in draft.planned_order]
         count = 0
         while count <= len(planned):
+            began = budget.seconds
             horizon = planned[count] if count < len(planned) else max(ends, default=0)
             inside = bisect_left(planned, horizon) if count < len(planned) else count
             for _ in _attempts(draft, inside, horizon):
                 budget.record(draft.with_new_routes())
                 return budget.best
-            if budget.exhausted or budget.evaluations_left == 1:
+            out_of_time = budget.seconds_left < _RESERVED_ATTEMPTS * (budget.seconds - began)
+            if budget.exhausted or out_of_time or budget.evaluations_left == 1:
                 budget.record(delay_affected(problem))
                 return budget.best
             budget.spend(1)

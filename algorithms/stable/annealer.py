@@ -42,7 +42,9 @@ class Annealer:
         annealing, graph = self._annealing, self._annealing.graph
         restart(annealing, order_of(self._operations, starts), cap)
         scale = max(float(self._operations.duration.mean()), 1)
-        hot, cold = heat * _HOT * scale, _COLD * scale
+        # A large shop with few moves to spend could never recover from the full heat.
+        heat *= min(moves / len(starts) ** 2, 1) ** 0.5
+        hot, cold = max(heat * _HOT, _COLD) * scale, _COLD * scale
         step = max(min(moves, stage.expected_moves) // _COOLING_STEPS, 1)
         began, made = stage.progress, 0
         while made < moves and annealing.figures[BEST_SHIFT] and (now := stage.progress) < 1:

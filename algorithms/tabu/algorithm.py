@@ -43,7 +43,7 @@ class TabuSearch:
         record_first_schedules(problem, budget)
         stage = Stage(budget, problem.size, self.moves or default_moves(problem.size))
         self.search(problem, stage, rng)
-        return budget.best
+        return best_with_bound(problem, budget)
 
     def search(
         self, problem: Problem, stage: Stage, rng: np.random.Generator, target: int = 0
@@ -75,6 +75,12 @@ def record_first_schedules(problem: Problem, budget: Budget) -> Array:
     if not budget.done and budget.seconds_left > budget.seconds:
         budget.record(dispatch(problem, "longest_tail"))
     return delayed
+
+
+def best_with_bound(problem: Problem, budget: Budget) -> Solution:
+    """Return the budget's best schedule, with the lower bound and whether it is met."""
+    bound = problem.lower_bound
+    return Solution(budget.best.starts, problem.to_time(bound), budget.best_makespan <= bound)
 
 
 def shaken(problem: Problem, starts: Array, rng: np.random.Generator) -> Array:

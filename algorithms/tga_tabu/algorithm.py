@@ -16,7 +16,7 @@ from algorithms.parameters import (
 )
 from algorithms.sequencing import make_rows
 from algorithms.stage import Stage, default_moves, in_threads
-from algorithms.tabu.algorithm import TabuSearch, record_first_schedules
+from algorithms.tabu.algorithm import TabuSearch, best_with_bound, record_first_schedules
 from algorithms.tabu.searcher import TENURE, Searcher
 from algorithms.tga.meme_base import base_bytes
 from algorithms.tga_tabu.agents import Agents, relinked
@@ -65,10 +65,9 @@ class TransgenicTabu:
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Solution:
         """Search until the budget is done."""
         record_first_schedules(problem, budget)
-        self.search(
-            problem, Stage(budget, problem.size, self.moves or default_moves(problem.size)), rng
-        )
-        return budget.best
+        stage = Stage(budget, problem.size, self.moves or default_moves(problem.size))
+        self.search(problem, stage, rng)
+        return best_with_bound(problem, budget)
 
     def search(
         self, problem: Problem, stage: Stage, rng: np.random.Generator, target: int = 0
@@ -79,9 +78,8 @@ class TransgenicTabu:
         if capacity < 3 and self.population is None:
             TabuSearch(self.tenure).search(problem, stage, rng, target)
             return
-        require_memory(
-            "tga_tabu", base_bytes(make_rows(problem.operations)) + 12 * capacity * problem.size
-        )
+        pool_bytes = 12 * capacity * problem.size
+        require_memory("tga_tabu", base_bytes(make_rows(problem.operations)) + pool_bytes)
         evolution = _Evolution(self, problem, stage, Pool(capacity), rng)
         in_threads(stage.budget, rng, lambda own: evolution.work(own, patience, target))
 
@@ -120,9 +118,9 @@ class _Evolution:
         if not self.pool.full:
             return problem.decode(problem.random_population(1, rng)[0], justify=True), None, 0
         host, donor = (members[index] for index in rng.choice(len(members), 2, replace=False))
-        starts = (
-            relinked(problem, host.starts, donor.starts, rng) if self.rules.relink else host.starts
-        )
+        starts = host.starts
+        if self.rules.relink:
+            starts = relinked(problem, starts, donor.starts, rng)
         if self.rules.memes == "none":
             return starts, None, 0
         return *self.agents.attack(starts), host.makespan

@@ -11,7 +11,7 @@ from problems.benchmarks import benchmarks, load_benchmark
 from problems.compiled import Array
 from problems.problem import JSSP
 
-_TA21 = [f"ta{number}" for number in range(21, 31)]
+_TA31 = [f"ta{number}" for number in range(31, 41)]
 _ARMS: Mapping[str, tuple[str, Mapping[str, Any]]] = {
     "tga_tabu": ("tga_tabu", {}),
     "tga_tabu, random memes": ("tga_tabu", {"memes": "random"}),
@@ -29,7 +29,7 @@ def at_equal_time(seconds: float) -> None:
 
 def ta21() -> None:
     """Print the default solver beside CP-SAT on ta21–ta30."""
-    _compare(_TA21, ["tga_tabu", "cpsat"], 10)
+    _compare([f"ta{number}" for number in range(21, 31)], ["tga_tabu", "cpsat"], 10)
 
 
 def ta71() -> None:
@@ -37,7 +37,7 @@ def ta71() -> None:
     _compare([f"ta{number}" for number in range(71, 81)], ["tga_tabu"], 30)
 
 
-def memes(instances: Sequence[str] = _TA21, seconds: float = 4) -> None:
+def memes(instances: Sequence[str] = _TA31, seconds: float = 4) -> None:
     """Print what each part of ``tga_tabu`` is worth."""
     gaps = {
         label: np.mean([_gaps(instances, algo, seconds, settings, seed) for seed in (1, 2)], axis=0)

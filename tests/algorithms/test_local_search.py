@@ -73,3 +73,12 @@ def test_the_pool_prefers_distance_to_makespan_while_members_are_too_close(apart
     for makespan, place in ((10, 0), (30, 50), (11, 1)):
         pool.add(Member(makespan, None, np.array([place])), apart)
     assert sorted(member.makespan for member in pool.members) == kept
+
+
+def test_a_plan_is_called_optimal_only_at_the_bound():
+    solved, unproved = (
+        run(JSSP(load_benchmark(n)), TabuSearch(moves=5000)) for n in ("la01", "ta21")
+    )
+    assert (solved.makespan, solved.bound, solved.optimal) == (666, 666, True)
+    assert unproved.bound < 1642
+    assert not unproved.optimal

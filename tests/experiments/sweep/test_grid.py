@@ -156,7 +156,7 @@ def test_looking_at_a_sweep_makes_no_run(capsys):
 
 def test_slurm_without_its_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.setattr("experiments.sweep.launchers.find_spec", lambda name: None)
-    with pytest.raises(InputError, match=r"transgenic-scheduling\[slurm\]"):
+    with pytest.raises(InputError, match=r"pip install .*\[slurm\]"):
         sweep(f"{ONE} hydra/launcher=submitit_slurm")
 
 
