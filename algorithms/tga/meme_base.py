@@ -51,20 +51,29 @@ def learn(base: MemeBase, rows: Rows, matrix: Array, makespan: float) -> None:
     for machine in range(len(rows.first) - 1):
         row = matrix[rows.first[machine] : rows.first[machine + 1]]
         for position in range(len(row)):
-            places[position] = rows.column[unsigned(row[position])]
+            places[unsigned(rows.column[unsigned(row[position])])] = position
         for position in range(len(row)):
             line = base.line[unsigned(row[position])]
-            _blend(positions, line + position, value)
-            for later in range(position + 1, len(row)):
-                _blend(precedences, line + places[np.uint64(later)], value)
+            positions[line + position] = _blended(positions[line + position], value)
             if position + 1 < len(row):
-                _blend(adjacencies, line + places[position + 1], value)
+                entry = line + rows.column[unsigned(row[position + 1])]
+                adjacencies[entry] = _blended(adjacencies[entry], value)
+            _blend_later(precedences[line : line + len(row)], places, np.int32(position), value)
 
 
 @inlined_kernel
-def _blend(table: Array, index: int, value: np.float32) -> None:
-    known = table[np.uint64(index)]
-    table[np.uint64(index)] = value if known == UNSEEN else (known + value) * np.float32(0.5)
+def _blend_later(line: Array, places: Array, position: np.int32, value: np.float32) -> None:
+    """Visit the whole line without a branch, which compiles to vector instructions."""
+    for column in range(len(line)):
+        known = line[column]
+        blended = _blended(known, value)
+        line[column] = blended if places[column] > position else known
+
+
+@inlined_kernel
+def _blended(known: np.float32, value: np.float32) -> np.float32:
+    halfway = (known + value) * np.float32(0.5)
+    return value if known == np.float32(UNSEEN) else halfway
 
 
 @kernel

@@ -6,7 +6,9 @@ import numpy as np
 
 from algorithms.sequencing import Rows
 from problems.compiled import Array, inlined_kernel, kernel, unsigned
+from problems.decoding.gap_list import NEVER
 from problems.operations import Operations
+from problems.vectors import unlikely
 
 _JOB_NEXT, _MACHINE_NEXT, _MACHINE_PREVIOUS, _WAITING = 0, 1, 2, 3
 
@@ -19,37 +21,43 @@ class Repairer(NamedTuple):
     links
         Per operation: its neighbours, and how many of its predecessors are not yet placed. A last,
         spare line stands for "none".
+    machine, machine_free
+        Likewise end with a spare entry: finished jobs wait at a machine that is never free.
     queue
         The operations in the order in which they became free to place.
     """
 
     job: Array
+    machine: Array
     duration: Array
     first: Array
     release: Array
     links: Array
     queue: Array
     job_cursor: Array
+    job_machine: Array
     job_free: Array
     machine_free: Array
 
 
 def make_repairer(operations: Operations) -> Repairer:
     """Lay out the scratch space for these operations."""
-    size = len(operations.job)
+    size, machines = len(operations.job), len(operations.busy_first) - 1
     links = np.zeros((size + 1, 4), np.uint32)
     links[:size, _JOB_NEXT] = np.arange(1, size + 1)
     links[operations.first[1:] - 1, _JOB_NEXT] = size
     return Repairer(
         operations.job,
+        np.append(operations.machine, machines).astype(np.uint32),
         operations.duration,
         operations.first,
         operations.release,
         links,
         queue=np.zeros(size + 1, np.uint32),
         job_cursor=np.zeros(len(operations.release), np.uint32),
+        job_machine=np.zeros(len(operations.release), np.uint32),
         job_free=np.zeros_like(operations.release),
-        machine_free=np.zeros(len(operations.busy_first) - 1, np.int64),
+        machine_free=np.append(np.zeros(machines, np.int64), NEVER),
     )
 
 
@@ -64,18 +72,18 @@ def repair(repairer: Repairer, rows: Rows, matrix: Array, chromosome: Array) -> 
     queued = _link(repairer, rows, matrix)
     for placed in range(len(matrix)):
         if placed == queued:
-            forced = _earliest_ready(repairer, rows)
+            forced = _earliest_ready(repairer)
             before, after = links[forced, _MACHINE_PREVIOUS], links[forced, _MACHINE_NEXT]
             links[before, _MACHINE_NEXT], links[after, _MACHINE_PREVIOUS] = after, before
             links[forced, _MACHINE_NEXT] = none
             queue[queued] = forced
             queued += 1
         operation = queue[placed]
-        job, machine = unsigned(repairer.job[operation]), unsigned(rows.machine[operation])
+        job, machine = unsigned(repairer.job[operation]), repairer.machine[operation]
         end = max(repairer.job_free[job], repairer.machine_free[machine])
         end += repairer.duration[operation]
         repairer.job_free[job] = repairer.machine_free[machine] = end
-        repairer.job_cursor[job] = links[operation, _JOB_NEXT]
+        _advance_job(repairer, job, links[operation, _JOB_NEXT])
         chromosome[placed] = job
         for successor in (links[operation, _JOB_NEXT], links[operation, _MACHINE_NEXT]):
             links[successor, _WAITING] -= 1
@@ -87,7 +95,7 @@ def repair(repairer: Repairer, rows: Rows, matrix: Array, chromosome: Array) -> 
 def _link(repairer: Repairer, rows: Rows, matrix: Array) -> int:
     """Chain each machine's operations, queue those that wait for nothing, and count them."""
     links, none, queued = repairer.links, len(matrix), 0
-    for machine in range(len(repairer.machine_free)):
+    for machine in range(len(rows.first) - 1):
         repairer.machine_free[machine], previous = 0, unsigned(none)
         for entry in matrix[rows.first[machine] : rows.first[machine + 1]]:
             operation = unsigned(entry)
@@ -100,7 +108,8 @@ def _link(repairer: Repairer, rows: Rows, matrix: Array) -> int:
         links[previous, _MACHINE_NEXT] = none
     links[none, _WAITING] = 2**31
     for job in range(len(repairer.release)):
-        operation = repairer.job_cursor[job] = repairer.first[job]
+        operation = unsigned(repairer.first[job])
+        _advance_job(repairer, unsigned(job), operation)
         repairer.job_free[job] = repairer.release[job]
         links[operation, _WAITING] -= 1
         repairer.queue[queued] = operation
@@ -109,12 +118,15 @@ def _link(repairer: Repairer, rows: Rows, matrix: Array) -> int:
 
 
 @inlined_kernel
-def _earliest_ready(repairer: Repairer, rows: Rows) -> int:
-    chosen, earliest = 0, np.iinfo(np.int64).max
+def _advance_job(repairer: Repairer, job: int, operation: int) -> None:
+    repairer.job_cursor[job], repairer.job_machine[job] = operation, repairer.machine[operation]
+
+
+@inlined_kernel
+def _earliest_ready(repairer: Repairer) -> int:
+    chosen, earliest = 0, NEVER
     for job in range(len(repairer.job_cursor)):
-        operation = repairer.job_cursor[job]
-        if operation != len(rows.machine):
-            machine = unsigned(rows.machine[operation])
-            start = max(repairer.job_free[job], repairer.machine_free[machine])
-            chosen, earliest = (operation, start) if start < earliest else (chosen, earliest)
-    return chosen
+        start = max(repairer.job_free[job], repairer.machine_free[repairer.job_machine[job]])
+        if unlikely(start < earliest):
+            chosen, earliest = job, start
+    return repairer.job_cursor[chosen]

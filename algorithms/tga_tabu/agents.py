@@ -1,4 +1,4 @@
-"""What happens to a schedule before its tabu search: relinking, then a meme."""
+"""What happens to a schedule before its tabu search: a meme, or relinking."""
 
 import numpy as np
 

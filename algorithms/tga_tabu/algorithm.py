@@ -10,7 +10,6 @@ from algorithms.interface import Solution
 from algorithms.parameters import (
     require_choice,
     require_count,
-    require_flag,
     require_memory,
     require_number,
 )
@@ -27,7 +26,7 @@ from problems.problem import Problem
 
 @dataclass(frozen=True)
 class TransgenicTabu:
-    """A memetic search: relink a host with a donor, transcribe a meme, and run tabu search.
+    """A memetic search: transcribe a meme into a host or relink it, then run tabu search.
 
     Parameters
     ----------
@@ -36,9 +35,9 @@ class TransgenicTabu:
     patience
         The moves without a better schedule that end each tabu search. None sizes it to the shop.
     memes
-        ``learnt``, ``random`` to ignore the meme base, or ``none``.
+        ``learnt``, or ``random`` to ignore the meme base.
     relink
-        Whether the host first moves about halfway to another member.
+        The share of steps that move the host halfway to another member. The rest transcribe a meme.
     diversity
         How far apart members must be at first, as a share of the first population's spread.
     tenure, moves
@@ -48,7 +47,7 @@ class TransgenicTabu:
     population: int | None = None
     patience: int | None = None
     memes: str = "learnt"
-    relink: bool = True
+    relink: float = 0.8
     diversity: float = 0.3
     tenure: int = TENURE
     moves: int | None = None
@@ -56,8 +55,8 @@ class TransgenicTabu:
     def __post_init__(self) -> None:
         require_count("population", self.population, 2, optional=True)
         require_count("patience", self.patience, optional=True)
-        require_choice("memes", self.memes, ("learnt", "random", "none"))
-        require_flag("relink", self.relink)
+        require_choice("memes", self.memes, ("learnt", "random"))
+        require_number("relink", self.relink, 0, 1)
         require_number("diversity", self.diversity)
         require_count("tenure", self.tenure)
         require_count("moves", self.moves, optional=True)
@@ -118,12 +117,9 @@ class _Evolution:
         if not self.pool.full:
             return problem.decode(problem.random_population(1, rng)[0], justify=True), None, 0
         host, donor = (members[index] for index in rng.choice(len(members), 2, replace=False))
-        starts = host.starts
-        if self.rules.relink:
-            starts = relinked(problem, starts, donor.starts, rng)
-        if self.rules.memes == "none":
-            return starts, None, 0
-        return *self.agents.attack(starts), host.makespan
+        if rng.random() < self.rules.relink:
+            return relinked(problem, host.starts, donor.starts, rng), None, 0
+        return *self.agents.attack(host.starts), host.makespan
 
     def _take_in(self, starts: Array, kind: int | None, host_makespan: int) -> None:
         member, pool = self.agents.member(starts), self.pool

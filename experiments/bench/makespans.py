@@ -15,9 +15,9 @@ _TA31 = [f"ta{number}" for number in range(31, 41)]
 _ARMS: Mapping[str, tuple[str, Mapping[str, Any]]] = {
     "tga_tabu": ("tga_tabu", {}),
     "tga_tabu, random memes": ("tga_tabu", {"memes": "random"}),
-    "tga_tabu, no memes": ("tga_tabu", {"memes": "none"}),
-    "tga_tabu, no relinking": ("tga_tabu", {"relink": False}),
-    "tga_tabu, no relinking, random memes": ("tga_tabu", {"relink": False, "memes": "random"}),
+    "tga_tabu, no memes": ("tga_tabu", {"relink": 1}),
+    "tga_tabu, no relinking": ("tga_tabu", {"relink": 0}),
+    "tga_tabu, no relinking, random memes": ("tga_tabu", {"relink": 0, "memes": "random"}),
     "tabu": ("tabu", {}),
 }
 

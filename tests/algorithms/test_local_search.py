@@ -50,8 +50,8 @@ def test_safe_moves_keep_the_schedule_feasible_and_its_times_exact():
     [
         TabuSearch(),
         TransgenicTabu(),
-        TransgenicTabu(memes="random", relink=False),
-        TransgenicTabu(memes="none"),
+        TransgenicTabu(memes="random", relink=0),
+        TransgenicTabu(relink=1),
     ],
 )
 def test_classic_instances_are_solved(algorithm):
