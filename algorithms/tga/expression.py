@@ -132,10 +132,10 @@ def _read(
     if classic is not None:
         read_matrix(rows, classic, expression.starts, matrix)
     if general is not None:
-        sort_by_start(general, expression.starts)
+        sort_by_start(general.sorting, expression.starts)
         copy_into(rows.fill, rows.first[:-1])
         first = general.forward.options.first
-        for entry in general.sorting[0]:
+        for entry in general.sorting.order[0]:
             operation = unsigned(entry & OPERATION)
             for option in range(first[operation], first[operation + 1]):
                 matrix[rows.fill[rows.machine[option]]] = option

@@ -64,11 +64,11 @@ def make_rows(operations: Operations, owners: Array | None = None) -> Rows:
 @kernel
 def read_matrix(rows: Rows, decoder: Decoder, starts: Array, matrix: Array) -> None:
     """Write the sequencing matrix of the schedule `starts`."""
-    sort_by_start(decoder, starts)
+    sort_by_start(decoder.sorting, starts)
     for machine in range(len(rows.fill)):
         rows.fill[machine] = rows.first[machine]
     for position in range(len(matrix)):
-        operation = decoder.sorting[0, position] & OPERATION
+        operation = decoder.sorting.order[0, position] & OPERATION
         machine = unsigned(rows.machine[operation])
         matrix[rows.fill[machine]] = operation
         rows.fill[machine] += 1

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.decoding.gap_list import NEVER
-from problems.decoding.sorting import OPERATION, sort_by_start
+from problems.decoding.sorting import OPERATION, Sorting, make_sorting, sort_by_start
 from problems.kernels.compiling import Array, copy_into, inlined_kernel, kernel, unsigned
 from problems.kernels.structs import by_reference
 from problems.model.costs import Costs, cost_of, free_deadlines, measure
@@ -42,8 +42,6 @@ class GeneralDecoder(NamedTuple):
         Each operation's option, duration and end in the latest schedule.
     slots, first, length
         Machine ``m`` has ``length[m]`` rows of start, end and option, from ``slots[first[m]]`` on.
-    keep_empty, sorting, buckets, tally
-        As in `Decoder`, for `sort_by_start`.
     """
 
     forward: _Direction
@@ -59,10 +57,7 @@ class GeneralDecoder(NamedTuple):
     cursor: Array
     ready: Array
     trial: Array
-    keep_empty: int
-    sorting: Array
-    buckets: Array
-    tally: Array
+    sorting: Sorting
 
 
 def make_general_decoder(operations: Operations, options: Options, costs: Costs) -> GeneralDecoder:
@@ -77,14 +72,14 @@ def make_general_decoder(operations: Operations, options: Options, costs: Costs)
         clock=np.zeros(machines, np.int64),
         now=-NEVER,
     )
-    release = operations.release
+    release, duration = operations.release, np.zeros(size, np.int64)
     return GeneralDecoder(
         _Direction(operations, options, operations.first[:-1].copy(), release, 1),
         _Direction(never_busy, mirrored, operations.first[1:] - 1, np.zeros_like(release), -1),
         costs,
         wanted=np.full(size, ANY, np.int32),
         chosen=np.zeros(size, np.int32),
-        duration=np.zeros(size, np.int64),
+        duration=duration,
         ends=np.zeros(size, np.int64),
         slots=np.zeros((len(options.machine), 3), np.int64),
         first=np.cumsum(room) - room,
@@ -92,10 +87,7 @@ def make_general_decoder(operations: Operations, options: Options, costs: Costs)
         cursor=np.zeros(len(release), np.int64),
         ready=np.zeros_like(release),
         trial=np.zeros(size, np.int32),
-        keep_empty=int((options.duration == 0).any()),
-        sorting=np.zeros((2, size), np.uint64),
-        buckets=np.zeros((2, 2048), np.uint32),
-        tally=np.zeros(2**14, np.uint16),
+        sorting=make_sorting(duration, int((options.duration == 0).any())),
     )
 
 
@@ -222,7 +214,7 @@ def _earliest_slot(
 
 @inlined_kernel
 def _last_first(decoder: GeneralDecoder, starts: Array) -> None:
-    sort_by_start(decoder, starts)
-    order, jobs = decoder.sorting[0], decoder.forward.operations.job
+    sort_by_start(decoder.sorting, starts)
+    order, jobs = decoder.sorting.order[0], decoder.forward.operations.job
     for position in range(len(order)):
         decoder.trial[unsigned(len(order) - 1 - position)] = jobs[order[position] & OPERATION]

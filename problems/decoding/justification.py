@@ -41,8 +41,8 @@ def _last_first(decoder: Decoder, starts: Array, chromosome: Array) -> None:
     The decoder's result depends only on the order within each job and each machine, so this is
     the same as taking the latest end first.
     """
-    sort_by_start(decoder, starts)
-    order = decoder.sorting[0]
+    sort_by_start(decoder.sorting, starts)
+    order = decoder.sorting.order[0]
     last = len(order) - 1
     for position in range(len(order)):
         chromosome[np.uint64(last - position)] = decoder.job[order[position] & OPERATION]

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from problems.decoding.appending import append_population
-from problems.decoding.decoder import decode_population, evaluate_in_step
+from problems.decoding.decoder import decode_population
 from problems.decoding.general import ANY, make_general_decoder, place_population
+from problems.decoding.in_step import evaluate_in_step
 from problems.decoding.justification import justify_population
 from problems.decoding.workspace import Decoder, make_decoder
 from problems.kernels.compiling import Array

@@ -1,6 +1,6 @@
 """Order a schedule's operations by start. On times this small, radix sorting beats comparing."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,37 +13,53 @@ OPERATION = np.uint64(2**_OPERATION_BITS - 1)
 _EACH_COUNT = np.uint64(0x0001_0001_0001_0001)
 
 
+class Sorting(NamedTuple):
+    """Room to sort. `keep_empty` is 1 if some `duration` may be 0, or else 0."""
+
+    duration: Array
+    keep_empty: int
+    order: Array
+    buckets: Array
+    tally: Array
+
+
+def make_sorting(duration: Array, keep_empty: int) -> Sorting:
+    """Lay out the room for operations with these durations."""
+    order, buckets = np.zeros((2, len(duration)), np.uint64), np.zeros((2, 2048), np.uint32)
+    return Sorting(duration, keep_empty, order, buckets, tally=np.zeros(2**14, np.uint16))
+
+
 @kernel
-def sort_by_start(decoder: Any, starts: Array) -> None:
-    """Fill either decoder's ``sorting[0]`` with the operations by start, instants first."""
+def sort_by_start(sorting: Sorting, starts: Array) -> None:
+    """Fill ``sorting.order[0]`` with the operations by start, instants first."""
     size = len(starts)
     low = high = starts[0] if size else 0
     for operation in range(size):
         low, high = min(low, starts[operation]), max(high, starts[operation])
-    if not decoder.keep_empty and high - low < min(16 * size, decoder.tally.size) and size < 2**16:
-        _count_starts(decoder, starts, low, high)
+    if not sorting.keep_empty and high - low < min(16 * size, sorting.tally.size) and size < 2**16:
+        _count_starts(sorting, starts, low, high)
         return
-    spare, bits = signed(decoder.keep_empty != 0), 1
+    spare, bits = signed(sorting.keep_empty != 0), 1
     while ((high - low) << spare) >> bits:
         bits += 1
     passes = max(-(-bits // (8 if size < 2048 else 11)), 2)
     width = -(-bits // passes)
-    source, target = decoder.sorting[passes % 2], decoder.sorting[1 - passes % 2]
+    source, target = sorting.order[passes % 2], sorting.order[1 - passes % 2]
     for operation in range(size):
-        key = ((starts[operation] - low) << spare) + (spare & (decoder.duration[operation] > 0))
+        key = ((starts[operation] - low) << spare) + (spare & (sorting.duration[operation] > 0))
         source[operation] = key << _OPERATION_BITS | operation
     for done in range(0, passes, 2):
         shift = _OPERATION_BITS + done * width
-        _count_digits(source, decoder.buckets, shift, width)
+        _count_digits(source, sorting.buckets, shift, width)
         for digit in range(min(passes - done, 2)):
-            _distribute(source, target, decoder.buckets[digit], shift + digit * width, width)
+            _distribute(source, target, sorting.buckets[digit], shift + digit * width, width)
             source, target = target, source
 
 
 @inlined_kernel
-def _count_starts(decoder: Any, starts: Array, low: int, high: int) -> None:
+def _count_starts(sorting: Sorting, starts: Array, low: int, high: int) -> None:
     """Sort in one pass, with a count for each moment. The counts are added up four at a time."""
-    tally, fours, order = decoder.tally, decoder.tally.view(np.uint64), decoder.sorting[0]
+    tally, fours, order = sorting.tally, sorting.tally.view(np.uint64), sorting.order[0]
     words = (high - low) // 4 + 1
     for word in range(words):
         fours[word] = 0

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.decoding.gap_list import FIRST, NEVER, SHORTEST
-from problems.decoding.lanes import FULL, LANES
+from problems.decoding.lanes import FULL, LANES, UNUSED, place_of
+from problems.decoding.sorting import Sorting, make_sorting
 from problems.kernels.compiling import Array
 from problems.kernels.structs import by_reference
 from problems.model.operations import Operations
 
 FORWARD, BACKWARD, TOUCHED = range(3)
-_BLOCK = 3 * LANES
+_BLOCK = 2 * LANES
 
 
 @by_reference
@@ -26,15 +27,14 @@ class Decoder(NamedTuple):
     keep_empty
         1 if some operation has no duration, or else 0.
     full, each_lane
-        The time that marks an unused lane, and the factor that makes a word of a time. Decoding
+        The latest time that a lane holds, and the factor that makes a word of a time. Decoding
         backwards is decoding forwards in a world where time ``t`` reads ``full - 1 - t``.
     gaps
         Every machine's list, as ``[start, end]`` rows.
     lists
         Per machine, the summary of `problems.decoding.gap_list`.
     lanes
-        Machine after machine: the two rows of `problems.decoding.lanes`, then at `LIST_LIMIT` the
-        first moment past all gaps in its list.
+        Machine after machine: the two rows of `problems.decoding.lanes`.
     steps, jobs
         Two words for each operation and each job, as `place_in_lanes` takes them. A job's first is
         its next operation.
@@ -48,6 +48,8 @@ class Decoder(NamedTuple):
         One flag, cleared for good when a time overflows. It changes the speed, never the result.
     untouched
         The direction whose empty lists the lists still are, or else `TOUCHED`.
+    credit
+        One number, which is above 0 while haste pays. It too changes only the speed.
     """
 
     job: Array
@@ -69,16 +71,15 @@ class Decoder(NamedTuple):
     empty_lanes: Array
     fits_lanes: Array
     untouched: Array
+    credit: Array
     cursor: Array
     ready: Array
-    sorting: Array
-    buckets: Array
-    tally: Array
+    sorting: Sorting
 
 
 def make_decoder(operations: Operations) -> Decoder:
     """Lay out a workspace for these operations."""
-    machines, size = len(operations.busy_first) - 1, len(operations.job)
+    machines = len(operations.busy_first) - 1
     shortest = np.full(machines, NEVER)
     np.minimum.at(shortest, operations.machine, operations.duration)
     owner, start, end = _idle_gaps(operations, shortest)
@@ -93,19 +94,20 @@ def make_decoder(operations: Operations) -> Decoder:
     bits = _lane_bits(operations)
     lanes, full = _unused_lanes(bits, 3, machines), FULL[bits]
     mirror, each_lane = full - 1, 1 + 2**16 * (bits == 16)
-    lanes[:, :, 2] = 0
     for direction, position, low, high in (
         (FORWARD, rank, start, end),
         (BACKWARD, count[owner] - 1 - rank, mirror - end, mirror - start),
     ):
         edges = np.column_stack([low, high])
         gaps[direction, lists[owner, FIRST] + position] = edges
-        lane = position - listed[owner]
-        lanes[direction, owner[lane >= 0], :2, lane[lane >= 0]] = edges[lane >= 0].clip(0, full)
-        limits = (high[lane < 0] + 1).clip(0, full).astype(lanes.dtype)
-        np.maximum.at(lanes[direction, :, 2, 0], owner[lane < 0], limits)
+        own, is_listed = lanes[direction], position < listed[owner]
+        limits = high[is_listed].clip(0, full).astype(own.dtype)
+        np.maximum.at(own[:, 0], owner[is_listed], limits[:, None])
+        lane = place_of((LANES + position - count[owner])[~is_listed], own.itemsize)
+        own[owner[~is_listed], :, lane] = edges[~is_listed].clip(0, full)
 
     steps = np.column_stack([operations.machine * _BLOCK, operations.duration * each_lane])
+    keep_empty = int((shortest == 0).any())
     times = (start, operations.duration, operations.release)
     return Decoder(
         job=operations.job,
@@ -114,7 +116,7 @@ def make_decoder(operations: Operations) -> Decoder:
         first=operations.first,
         release=operations.release,
         fixed_makespan=operations.fixed_makespan,
-        keep_empty=int((shortest == 0).any()),
+        keep_empty=keep_empty,
         full=full,
         each_lane=each_lane,
         gaps=np.zeros_like(gaps[0]),
@@ -127,11 +129,10 @@ def make_decoder(operations: Operations) -> Decoder:
         empty_lanes=lanes[:2].reshape(2, -1),
         fits_lanes=np.array([all(values.max(initial=0) < mirror for values in times)]),
         untouched=np.array([TOUCHED]),
+        credit=np.zeros(1, np.int64),
         cursor=np.zeros(len(operations.release), np.uint32),
         ready=np.zeros(len(operations.release), np.int64),
-        sorting=np.zeros((2, size), np.uint64),
-        buckets=np.zeros((2, 2048), np.uint32),
-        tally=np.zeros(2**14, np.uint16),
+        sorting=make_sorting(operations.duration, keep_empty),
     )
 
 
@@ -155,8 +156,8 @@ def _lane_bits(operations: Operations) -> int:
 
 
 def _unused_lanes(bits: int, *shape: int) -> Array:
-    """Return rows of unused lanes, three to a machine, aligned for vector loads."""
+    """Return rows of unused lanes, two to a machine, aligned for vector loads."""
     length = int(np.prod(shape)) * _BLOCK
-    padded = np.full(length + 32, FULL[bits], f"uint{bits}")
+    padded = np.full(length + 32, UNUSED, f"int{bits}")
     skip = -padded.ctypes.data % 64 // padded.itemsize
-    return padded[skip : skip + length].reshape(*shape, 3, LANES)
+    return padded[skip : skip + length].reshape(*shape, 2, LANES)

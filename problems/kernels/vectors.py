@@ -61,6 +61,16 @@ def lowest_bit(_typing: Any, word: Any) -> Any:
 
 
 @intrinsic
+def likely(_typing: Any, condition: Any) -> Any:
+    """Return a condition, and have the code laid out for when it holds."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return call(builder, "llvm.expect.i1", values[0].type, values[0], values[0].type(1))
+
+    return types.boolean(types.boolean), emit
+
+
+@intrinsic
 def pair_at(_typing: Any, array: Any, index: Any) -> Any:
     """Return ``array[2 * index :]``, for use of its first two items, with no check of bounds."""
 

@@ -98,6 +98,21 @@ def test_crowded_machines_decode_like_the_reference(low, high):
             assert_like_reference(problem, rng)
 
 
+@pytest.mark.parametrize("unit", [1, 10**4], ids=["16 bits", "32 bits"])
+@pytest.mark.parametrize("last", [0, 1], ids=["an instant", "a tick"])
+def test_a_gap_is_found_however_many_came_after_it(unit, last):
+    """B fits only before A's first stay on M1, which is ever more lanes ago."""
+    for stays in range(12, 24):
+        routes = {
+            "A": [("M2", 3 * unit), *[("M1", unit), ("M2", unit)] * stays],
+            "B": [("M3", 3 * unit - last), ("M1", last), ("M3", 60 * unit)],
+        }
+        problem = JSSP(Shop.from_routes(routes))
+        genes = problem.operations.job
+        assert problem.decode(genes)[-2] == 3 * unit - last
+        assert problem.evaluate([genes] * 80).tolist() == [63 * unit] * 80
+
+
 @pytest.mark.parametrize("name", ["ft10", "orb07", "ta21", "ta71"])
 def test_benchmarks_decode_like_the_reference(name):
     assert_like_reference(JSSP(load_benchmark(name)), np.random.default_rng(1), count=1)
