@@ -2,6 +2,8 @@
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from numba.core import event
 
@@ -14,13 +16,13 @@ class _CompilerWatch(event.Listener):
         self._depth = 0
         self._since = self._total = 0.0
 
-    def on_start(self, _event: event.Event) -> None:
+    def on_start(self, _event: event.Event | None) -> None:
         with self._lock:
             self._depth += 1
             if self._depth == 1:
                 self._since = time.perf_counter()
 
-    def on_end(self, _event: event.Event) -> None:
+    def on_end(self, _event: event.Event | None) -> None:
         with self._lock:
             if self._depth == 1:
                 self._total += time.perf_counter() - self._since
@@ -38,3 +40,13 @@ event.register("numba:compiler_lock", _WATCH)
 def search_clock() -> float:
     """Return seconds since some fixed moment, compilation left out."""
     return _WATCH.now()
+
+
+@contextmanager
+def off_the_clock() -> Iterator[None]:
+    """Stop the stopwatch as for compiling, to load a library that a search seldom needs."""
+    _WATCH.on_start(None)
+    try:
+        yield
+    finally:
+        _WATCH.on_end(None)

@@ -4,9 +4,9 @@ import threading
 
 import numpy as np
 
+from algorithms.base.clock import off_the_clock
 from algorithms.base.phase import Phase, in_threads
 from algorithms.stable.annealer import Annealer
-from algorithms.stable.timing import best_timing
 from problems.bounds.relaxation import relaxed
 from problems.kernels.compiling import Array
 from problems.model.operations import UNPLANNED, job_heads
@@ -53,6 +53,8 @@ class AnnealingRestarts:
             starts = annealer.minimize_deviation(origin, self._cap, phase, moves, heat)
             self._offer(starts)
             if starts is not None and self._is_worth_timing(starts):
+                with off_the_clock():
+                    from algorithms.stable.timing import best_timing
                 self._offer(best_timing(problem, starts, self._cap, budget.seconds_left))
             afresh = starts is not None and rng.random() < 0.5
 

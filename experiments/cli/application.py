@@ -1,5 +1,7 @@
 """The ``jsrp`` command. It loads only the subcommand that is asked for."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -29,6 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, by default the process's own, and return its exit status."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     _tolerate_any_name()
+    if arguments is None:
+        atexit.register(gc.freeze)  # Python's last search for cycles takes up to half a second.
     try:
         if words[:1] in (["run"], ["tune"]):
             return _sweep(*words)

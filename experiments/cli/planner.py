@@ -5,8 +5,10 @@ import typer
 from experiments.cli import options
 from experiments.planner.choice import default_algorithm, parse_settings
 from problems.errors import InputError
+from problems.garbage import collecting_rarely
 
 
+@collecting_rarely()
 def solve(
     shop: options.ShopSource,
     outputs: options.Outputs = None,
@@ -70,6 +72,7 @@ def solve(
     written.raise_failures()
 
 
+@collecting_rarely()
 def repair(
     plan: options.PlanFile,
     events: options.EventWords,

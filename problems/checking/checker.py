@@ -66,14 +66,13 @@ def _route_faults(plan: Plan, operations: _Operations, clock: OpenTime) -> Itera
             if number == 1 and 0 <= pieces[0].start < whole.release:
                 yield f"{_named(plan, pieces[0])} starts before the release at {whole.release}"
             for piece in pieces:
-                worked += clock.before(piece.machine, piece.end) - clock.before(
-                    piece.machine, piece.start
-                )
-                if piece.machine != machine:
+                _, _, where, start, end = piece
+                worked += clock.between(where, start, end)
+                if where != machine:
                     yield _misplaced(plan, piece, step, pieces[0])
-                if piece.start < 0:
+                if start < 0:
                     yield f"{_named(plan, piece)} starts before time 0"
-                if piece.end < piece.start:
+                if end < start:
                     yield f"{_named(plan, piece)} ends before it starts"
             if worked != round(duration * 1000):
                 amount = f"{worked / 1000:.15g}{' of open time' * bool(plan.shop.calendar)}"

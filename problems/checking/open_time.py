@@ -21,6 +21,12 @@ class OpenTime:
             self._scale = 1000 / UNITS[calendar.unit]
             self._days, self._tables = cache(self._day_lengths), dict[str, tuple[list[int], ...]]()
 
+    def between(self, machine: str, start: float, end: float) -> int:
+        """Return the open time between two moments."""
+        if self._calendar is None:
+            return round(end * 1000) - round(start * 1000)
+        return self.before(machine, end) - self.before(machine, start)
+
     def before(self, machine: str, moment: float) -> int:
         """Return a count whose differences are the open time between moments."""
         whole = round(moment * 1000)

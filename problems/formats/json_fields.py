@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
+from sys import intern
 from typing import Any
 
 from problems.errors import InputError, unknown
@@ -69,10 +70,10 @@ def is_whole(value: object) -> bool:
 
 
 def as_name(value: object) -> str:
-    """Refuse anything but text."""
+    """Refuse anything but text. Equal names become one object, which is faster to look up."""
     if not isinstance(value, str):
         raise InputError(f"{shown(value)} is not a name; write it as text, in quotes")
-    return value
+    return intern(value)
 
 
 def moment(fields: dict[str, Any], key: str) -> Time:

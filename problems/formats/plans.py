@@ -107,18 +107,9 @@ def _read_back(content: bytes, plan: Plan, path: Path) -> None:
 
 
 def _doubtful_part(plan: Plan) -> Plan:
-    """Return a large plan without the routes that `Shop` has checked, or its plain pieces."""
-    times = {time for piece in plan.pieces for time in (piece.start, piece.end)}
-    plain = {time for time in times if 0 <= time <= MAX_MOMENT and exact(time) == time}
-    pieces = tuple(
-        piece
-        for piece in plan.pieces
-        if not (
-            type(piece.job) is type(piece.machine) is str
-            and type(piece.operation) is int
-            and piece.start in plain
-            and piece.end in plain
-        )
-    )
+    """Return a large plan without the routes that `Shop` has checked, or its pieces if plain."""
+    names, numbers, machines, starts, ends = zip(*plan.pieces, strict=True)
+    is_plain = {*map(type, names + machines)} == {str} and {*map(type, numbers)} == {int}
+    is_plain &= all(0 <= time <= MAX_MOMENT and exact(time) == time for time in {*starts, *ends})
     jobs = tuple(job._replace(route=job.route[:1]) for job in plan.shop.jobs)
-    return replace(plan, shop=replace(plan.shop, jobs=jobs), pieces=pieces)
+    return replace(plan, shop=replace(plan.shop, jobs=jobs), pieces=() if is_plain else plan.pieces)

@@ -1,5 +1,7 @@
 """The saved plan: JSON with the shop, the schedule and all that events have left behind."""
 
+from operator import itemgetter
+from sys import intern
 from typing import Any
 
 from problems.errors import InputError, unknown
@@ -26,7 +28,7 @@ from problems.model.times import MAX_MOMENT, as_time, exact
 FORMAT = "jsrp-plan"
 VERSION = 2
 
-_PLAIN = (str, int, str, int, int)
+_FIELDS = itemgetter(*Piece._fields)
 _REQUIRED = ("format", "format_version", "shop", "pieces")
 _OPTIONAL = ("makespan", "downtimes", "events", "urgent", "scrapped", "objective", "preparations")
 
@@ -96,13 +98,14 @@ def _require_version(version: Any) -> None:
 
 def _piece(fields: Any) -> Piece:
     require_fields(fields, Piece._fields)
-    piece = Piece(**fields)
-    if tuple(map(type, piece)) == _PLAIN and 0 <= piece.start <= piece.end <= MAX_MOMENT:
-        return piece
-    if not is_whole(number := fields["operation"]):
+    job, number, machine, start, end = _FIELDS(fields)
+    is_plain = type(job) is type(machine) is str and type(number) is type(start) is type(end) is int
+    if is_plain and 0 <= start <= end <= MAX_MOMENT:
+        return Piece(intern(job), number, intern(machine), start, end)
+    if not is_whole(number):
         raise InputError(f"operation: {shown(number)} is not a whole number")
     start, end = moment(fields, "start"), moment(fields, "end")
-    return Piece(as_name(fields["job"]), int(number), as_name(fields["machine"]), start, end)
+    return Piece(as_name(job), int(number), as_name(machine), start, end)
 
 
 def _downtime(fields: Any, shop: Shop) -> Downtime:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from operator import attrgetter
 from typing import NamedTuple
 
 from problems.model.events import Event
@@ -113,8 +114,9 @@ class Plan:
     def job_ends(self) -> Mapping[str, Time]:
         """When each job ends."""
         ends: dict[str, Time] = {}
-        for piece in self.pieces:
-            ends[piece.job] = max(piece.end, ends.get(piece.job, 0))
+        for job, _, _, _, end in self.pieces:
+            if end > ends.setdefault(job, 0):
+                ends[job] = end
         return ends
 
     @cached_property
@@ -142,7 +144,7 @@ class Plan:
         """The pieces of each operation, earliest first."""
         grouped: dict[OperationKey, list[Piece]] = {}
         for piece in self.pieces:
-            grouped.setdefault((piece.job, piece.operation), []).append(piece)
+            grouped.setdefault(piece[:2], []).append(piece)
         for pieces in grouped.values():
             if len(pieces) > 1:
                 pieces.sort(key=lambda piece: (piece.start, piece.end))
@@ -156,7 +158,8 @@ class Plan:
             chain(
                 self.shop.times(),
                 (own.spent for own in self.preparations),
-                (time for span in spans for time in (span.start, span.end)),
+                map(attrgetter("start"), spans),
+                map(attrgetter("end"), spans),
                 [self.now],
             )
         )

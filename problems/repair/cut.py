@@ -86,14 +86,15 @@ class Cut:
     def _cut(self) -> None:
         pieces_of, now = self.plan.by_operation, self.now
         rank = {job: index for index, job in enumerate(self.routes)}
-        waiting = sorted(
-            (pieces[0].start, pieces[-1].end, rank[key[0]], key)
-            for key, pieces in pieces_of.items()
-            if pieces[0].start >= now
-        )
+        waiting, started = [], {}
+        for key, pieces in pieces_of.items():
+            if (start := pieces[0].start) < now:
+                started[key] = pieces
+            else:
+                waiting.append((start, pieces[-1].end, rank[key[0]], key))
+        waiting.sort()
         self.planned = {key: start for start, _, _, key in waiting}
         self.remaining = list(self.planned)
-        started = {key: pieces for key, pieces in pieces_of.items() if pieces[0].start < now}
         for key, attempt in self._split_scrapped().items():
             started[key] = attempt + pieces_of[key]
         self.assigned = {
