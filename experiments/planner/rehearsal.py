@@ -19,12 +19,12 @@ from algorithms.base.phase import Phase
 from algorithms.local_search.graph import load, make_graph, take_machines
 from algorithms.local_search.idle_time import start_no_earlier
 from algorithms.tabu.searcher import TabuSearcher
-from algorithms.tga.expression import express, make_expression
+from algorithms.tga_tabu.agents import Agents
 from experiments.config.places import ROOT
 from problems.garbage import collecting_rarely
 from problems.problem import Problem
 
-_LARGEST = 20_000
+_LARGEST, _LARGEST_WITH_MEMES = 20_000, 2000
 _HELPER = f"""
 import sys
 problem = sys.stdin.buffer.read()
@@ -50,16 +50,14 @@ def compiling_side_by_side(problem: Problem) -> Iterator[None]:
 
 @collecting_rarely()
 def rehearse_the_rest(problem: Problem) -> None:
-    """Compile the bounds and the decoders, in the order in which they are needed."""
+    """Compile the bounds, the decoders and the memes, in the order in which they are needed."""
     problem.value_of_cost(problem.least_cost)
     for justify in (False, True):
-        problem.decode(problem.operations.job, justify=justify)
-    expression, taken = make_expression(problem), problem.options.first[:-1]
-    express(
-        expression,
-        np.append(expression.rows.members, taken[: problem.size * problem.has_choice]),
-        False,
-    )
+        starts = problem.decode(problem.operations.job, justify=justify)
+    if len(problem.options.machine) <= _LARGEST_WITH_MEMES:
+        agents = Agents(problem, np.random.default_rng(0), learnt=True)
+        agents.learn(agents.member(starts))
+        agents.attack(starts)
 
 
 def _rehearse_stability(problem: Problem) -> None:
