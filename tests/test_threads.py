@@ -59,6 +59,15 @@ def test_a_pymoo_problem():
         assert np.array_equal(twin.evaluate(rows[0]), alone.evaluate(rows[0]))
 
 
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda own: pickle.loads(pickle.dumps(own))])
+def test_copies_of_a_used_problem_share_no_workspace(clone):
+    problem = repair_of("ta21")
+    population = problem.random_population(2000, np.random.default_rng(0))
+    costs = problem.evaluate(population).tolist()
+    twins = [clone(problem) for _ in range(THREADS)]
+    assert together(lambda n: twins[n].evaluate(population).tolist()) == [costs] * THREADS
+
+
 def test_a_budget_keeps_its_cap_and_lets_each_thread_finish():
     problem = JSSP(read_shop("ft10"))
 

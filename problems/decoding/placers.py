@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from problems.decoding.decoder import decode_population
 from problems.decoding.general import ANY, make_general_decoder, place_population
 from problems.decoding.in_step import evaluate_in_step
 from problems.decoding.justification import justify_population
-from problems.decoding.workspace import Decoder, make_decoder
+from problems.decoding.workspace import make_decoder
 from problems.kernels.compiling import Array
+from problems.kernels.structs import Handle
 from problems.model.costs import Costs
 from problems.model.operations import Operations
 from problems.model.options import Options
@@ -38,7 +40,7 @@ class ClassicPlacer:
         """Write each chromosome's cost."""
         done, is_plain = 0, not (justify or append or self._decoder.keep_empty)
         if len(rows) >= _MANY and self._decoder.fits_lanes[0] and is_plain:
-            done = evaluate_in_step(self._decoder, self._second_decoder, rows, costs)
+            done = evaluate_in_step(*self._pair, rows, costs)
         if done < len(rows):
             self._place(rows[done:], self._starts, costs[done:], justify, append)
 
@@ -51,8 +53,8 @@ class ClassicPlacer:
         return starts
 
     @cached_property
-    def _second_decoder(self) -> Decoder:
-        return make_decoder(self._operations)
+    def _pair(self) -> tuple[Any, Any]:
+        return Handle(self._decoder), Handle(make_decoder(self._operations))
 
     def _place(self, rows: Array, starts: Array, costs: Array, justify: bool, append: bool) -> None:
         with _as_words(rows, justify) as genes:

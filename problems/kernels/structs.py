@@ -40,6 +40,18 @@ class _Referenced:
         """A copy has other arrays, and so needs a table of its own."""
 
 
+class Handle:
+    """Stands for a `by_reference` tuple in many short calls, so that numba skips its fields."""
+
+    def __init__(self, value: Any) -> None:
+        self._value, self._numba_type_ = value, _Struct(value)
+
+    @property
+    def table_address(self) -> int:
+        """That of the tuple. It is not kept here, as a copy has another."""
+        return self._value.table_address
+
+
 def _words(value: Any) -> Iterator[int]:
     if isinstance(value, np.ndarray):
         yield from (value.ctypes.data, *value.shape, *value.strides)
