@@ -19,6 +19,7 @@ from problems.model.routes import Job, Operation
 from problems.model.shop import MAX_OPTIONS, Changeover, Shop
 
 _MOST_MACHINES = 1000
+_LISTED = re.compile(r"\s*[,;|]\s*")
 _Groups = Mapping[str, tuple[str, ...]]
 
 
@@ -59,11 +60,8 @@ def assemble(main: Table | Shop, extras: Extras) -> Shop:
     else:
         if changeovers and not any("family" in own.columns for own in tables):
             _find_families(changeovers, [main, *filter(None, [orders])])
-        jobs, machines, pairs = (
-            make_jobs(Routes(main, scale, {*groups, *listed}), orders, scale),
-            (),
-            (),
-        )
+        jobs = make_jobs(Routes(main, scale, {*groups, *listed}), orders, scale)
+        machines, pairs = (), ()
     if centres:
         jobs = _expanded(jobs, groups, centres)
     used = (option.machine for job in jobs for step in job.route for option in step.options)
@@ -110,26 +108,36 @@ def _groups(table: Table | None) -> _Groups:
     """Return the machines of each work centre."""
     if table is None:
         return {}
-    names, groups = table.names("machine"), dict[str, tuple[str, ...]]()
     if "group" in table.columns:
-        for name, group in zip(names, table.names("group", ""), strict=True):
-            groups[group or name] = (
-                *groups.get(group or name, ()),
-                *re.split(r"\s*[,;|]\s*", name),
-            )
-        return groups
-    for row, (name, count) in enumerate(
-        zip(names, table.read("count", Numbers().number, 1), strict=True)
-    ):
+        return _named_groups(table)
+    names, groups = table.names("machine"), dict[str, tuple[str, ...]]()
+    counts = table.read("count", Numbers().number, 1)
+    for row, (name, count) in enumerate(zip(names, counts, strict=True)):
         if name in groups:
-            raise table.fault(
-                row, f"{name!r} is in {table.place(names.index(name))} too", "machine"
-            )
+            cause = f"{name!r} is in {table.place(names.index(name))} too"
+            raise table.fault(row, cause, "machine")
         if count != int(count) or not 1 <= count <= _MOST_MACHINES:
             raise table.fault(row, f"expected 1 to {_MOST_MACHINES} machines, not {count}", "count")
         groups[name] = (
             tuple(f"{name} {number + 1}" for number in range(int(count))) if count > 1 else (name,)
         )
+    return groups
+
+
+def _named_groups(table: Table) -> _Groups:
+    """A cell may list a group's machines, unless the table has a row for each machine."""
+    groups: dict[str, tuple[str, ...]] = {}
+    for name, group in zip(table.names("machine"), table.names("group", ""), strict=True):
+        groups[group or name] = (*groups.get(group or name, ()), name)
+    has_lists = len(groups) == len(table.rows)
+    for group, cells in groups.items():
+        if has_lists and cells != (group,) and len(parts := _LISTED.split(cells[0])) > 1:
+            groups[group] = tuple(filter(None, parts))
+            table.remarks.append(f"{cells[0]!r} is taken as {len(groups[group])} machines")
+        elif cells != (group,):
+            table.remarks += [
+                f"{own!r} is taken as one machine" for own in cells if _LISTED.search(own)
+            ]
     return groups
 
 
@@ -209,11 +217,8 @@ def _changeovers(
         time = scale.rounded(given)
         for own in machines:
             if (first := found.setdefault((before, after, own), (time, row)))[0] != time:
-                raise table.fault(
-                    row,
-                    f"{table.place(first[1])} has another time from {before!r} to {after!r}",
-                    "duration",
-                )
+                cause = f"{table.place(first[1])} has another time from {before!r} to {after!r}"
+                raise table.fault(row, cause, "duration")
     named = {name for key in found for name in key[:2]}
     for names, what in (
         (named - {*present.values()}, "no operation has"),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from datetime import date, timedelta
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,7 @@ from problems.model.dates import (
 MAX_HOLIDAYS = 10_000
 _HOURS = ("shifts", "holidays")
 _FIELDS = ("start", "unit", *_HOURS, "machines", "plain_unit")
+_BETWEEN_DATES = r"[;\n]|,(?! *\d{4}\b(?![./-]))"
 _DAY_GROUPS = {"daily": "mon-sun", "all": "mon-sun", "weekdays": "mon-fri", "weekend": "sat-sun"}
 
 
@@ -91,16 +93,9 @@ def _hours(fields: Mapping[str, Any], usual: Hours, day_first: bool | None) -> H
     if "holidays" in fields:
         with at("holidays"):
             given = fields["holidays"]
-            days = (
-                day
-                for text in _items(
-                    [*given] if isinstance(given, dict) else given, r"[;\n]|,(?! *\d{4}\b(?![./-]))"
-                )
-                for day in _days(text, day_first)
-            )
-            holidays = tuple(
-                sorted({day for day, _ in zip(days, range(MAX_HOLIDAYS + 1), strict=False)})
-            )
+            texts = _items([*given] if isinstance(given, dict) else given, _BETWEEN_DATES)
+            days = (day for text in texts for day in _days(text, day_first))
+            holidays = tuple(sorted(set(islice(days, MAX_HOLIDAYS + 1))))
             if len(holidays) > MAX_HOLIDAYS:
                 raise InputError(f"they are above the limit of {MAX_HOLIDAYS:,} days")
     (hours := Hours(shifts, holidays)).check()
@@ -160,20 +155,15 @@ def _unit(key: str, word: Any) -> str:
     if not word:
         return ""
     names = {seconds: name for name, seconds in UNITS.items()}
+    known = names.get(UNIT_WORDS.get(folded(str(word)), 0))
     with at(key):
-        return names.get(UNIT_WORDS.get(folded(str(word)), 0)) or find_name(
-            "unit", str(word), UNITS
-        )
+        return known or find_name("unit", str(word), UNITS)
 
 
 def _items(given: Any, separator: str = "[,;]") -> list[Any]:
-    return (
-        re.split(separator, given)
-        if isinstance(given, str)
-        else given
-        if isinstance(given, list)
-        else [given] * (given is not None)
-    )
+    if isinstance(given, str):
+        return re.split(separator, given)
+    return given if isinstance(given, list) else [given] * (given is not None)
 
 
 def _mapping(given: Any) -> Mapping[str, Any]:

@@ -89,10 +89,8 @@ class Reader:
         if self.format == "json" or (self.format is None and looks_like_json(text)):
             return self._json(text)
         picks = self.extras.picks
-        delimiter, sure = (self.format not in LAYOUTS and find_delimiter(text, picks)) or (
-            "",
-            False,
-        )
+        found = None if self.format in LAYOUTS else find_delimiter(text, picks)
+        delimiter, sure = found or ("", False)
         if not sure and self.format != "table" and (shop := self._numbers(text)):
             return shop
         sheet = read_delimited(text, delimiter) if delimiter else Sheet([])
@@ -134,11 +132,9 @@ class Reader:
     def _workbook(self, sheets: list[Sheet]) -> _Found:
         visible = [sheet for sheet in sheets if not sheet.hidden] or sheets
         is_ours = tuple(sheets[0].rows[0].cells) == Piece._fields
-        chosen = (
-            [pick_sheet(sheets, self.pick, self.path)]
-            if self.pick
-            else visible[: 1 if is_ours else None]
-        )
+        chosen = visible[:1] if is_ours else visible
+        if self.pick:
+            chosen = [pick_sheet(sheets, self.pick, self.path)]
         headed = [
             unfolded(sheet, header)
             for sheet in chosen

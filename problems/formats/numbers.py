@@ -44,9 +44,8 @@ class Numbers:
         """Return a cell as a time, or raise InputError with the cause alone."""
         if type(cell) is str and cell.isdecimal() and len(cell) < 12:
             return int(cell)
-        if (time := exact(number := self.number(cell))) != round(
-            number, 9
-        ) and not self._has_rounded:
+        time = exact(number := self.number(cell))
+        if time != round(number, 9) and not self._has_rounded:
             self._has_rounded = True
             note(f"times such as {cell} are rounded to three decimals")
         return time

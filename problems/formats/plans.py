@@ -89,10 +89,9 @@ def _read_back(content: bytes, plan: Plan, path: Path) -> None:
         limit(len(plan.pieces), MAX_PIECES, "pieces")
         content = plan_to_json(plan := _doubtful_part(plan)).encode()
     is_dated = plan.shop.calendar is not None and not is_saved
+    reader = Reader(path, None, wants_plan=True, shop=plan.shop if is_dated else None)
     with held_notes():
-        found = Reader(path, None, wants_plan=True, shop=plan.shop if is_dated else None).parse(
-            content
-        )
+        found = reader.parse(content)
     # A table numbers the operations afresh, which shows in a plan that lacks some.
     stored, meant = (
         Counter(

@@ -37,9 +37,8 @@ def plan_to_json(plan: Plan) -> str:
     """Return a plan in the first format that can hold it, with a line for each job and piece."""
     scrapped = [piece._asdict() | getattr(piece, "__dict__", {}) for piece in plan.scrapped]
     is_classic = plan.shop.is_classic and plan.objective == MAKESPAN
-    is_classic &= all(map(_is_classic, plan.events)) and not any(
-        "family" in own for own in scrapped
-    )
+    is_classic &= all(map(_is_classic, plan.events))
+    is_classic &= not any("family" in own for own in scrapped)
     fields = {
         "format": as_json(FORMAT),
         "format_version": as_json(1 if is_classic else 2),

@@ -2,22 +2,37 @@
 
 import re
 from collections import Counter
+from itertools import product
 
 from problems.formats.tables.names import read_name
 from problems.formats.tables.sheet import Unusable, is_blank
 from problems.formats.tables.table import Table
 from problems.model.routes import means_no_machine
 
+_LINKS = ("predecessor", "successor")
 _ASSEMBLY = "That is an assembly, which is not supported: a job's operations must form one chain"
 
 
-def chained_steps(table: Table, jobs: dict[str, list[int]], role: str) -> list[float]:
-    """Return each row's place in its job's chain.
+def chained_steps(table: Table, jobs: dict[str, list[int]]) -> list[float] | None:
+    """Return each row's place in its job's chain, if a column links them. Two must agree."""
+    roles = [role for role in _LINKS if role in table.columns]
+    if not roles:
+        return None
+    steps, *others = (_places(table, jobs, role) for role in roles)
+    for other, (job, rows) in product(others, jobs.items()):
+        if sorted(rows, key=steps.__getitem__) != sorted(rows, key=other.__getitem__):
+            cause = (
+                f"job {job!r} has another route by {table.title('predecessor')!r}. "
+                "Correct one of the columns, or add --ignore-column"
+            )
+            raise table.fault(rows[0], cause, "successor")
+    return steps
 
-    The column may name an operation by its step, its machine or any other column.
-    """
+
+def _places(table: Table, jobs: dict[str, list[int]], role: str) -> list[float]:
+    """The column may name an operation by its step, its machine or any other column."""
     links = [_key(cell) for cell in table.cells(role)]
-    keys = _named_by(table, jobs, role, links)
+    keys = _named_by(table, jobs, links)
     steps = [0.0] * len(links)
     for job, rows in jobs.items():
         own, known = {keys[row]: links[row] for row in rows}, {keys[row] for row in rows}
@@ -42,20 +57,18 @@ def chained_steps(table: Table, jobs: dict[str, list[int]], role: str) -> list[f
     return steps
 
 
-def _named_by(table: Table, jobs: dict[str, list[int]], role: str, links: list[str]) -> list[str]:
+def _named_by(table: Table, jobs: dict[str, list[int]], links: list[str]) -> list[str]:
     """Return the column in which most links are found, and which best tells operations apart."""
     others = [
         at
         for at in range(len(table.header.row.cells))
-        if at not in map(table.columns.get, (role, "duration", "setup", "quantity"))
+        if at not in map(table.columns.get, (*_LINKS, "duration", "setup", "quantity"))
     ]
     columns = ([_key(cell) for cell in table.cells(at)] for at in others)
 
     def fit(keys: list[str]) -> tuple[int, int, int]:
-        own, every = (
-            [({keys[row] for row in rows}, rows) for rows in jobs.values()],
-            set(keys) - {""},
-        )
+        own = [({keys[row] for row in rows}, rows) for rows in jobs.values()]
+        every = set(keys) - {""}
         within = sum(
             links[row] in known and links[row] != "" for known, rows in own for row in rows
         )

@@ -28,12 +28,11 @@ def find_delimiter(text: str, picks: Picks = NO_PICKS) -> tuple[str, bool] | Non
                     rows.append(row)
         if header := find_header(rows, picks):
             headers[delimiter] = len(header.missing()), -len(_known(header))
-    best = min(headers, key=headers.__getitem__, default=None)
-    return (
-        None
-        if best is None
-        else (best, headers[best][0] == 0 or (headers[best][1] < -2 and best != " "))
-    )
+    if not headers:
+        return None
+    best = min(headers, key=headers.__getitem__)
+    missing, known = headers[best][0], -headers[best][1]
+    return best, not missing or (known > 2 and best != " ")
 
 
 def commonest_delimiter(text: str) -> str:

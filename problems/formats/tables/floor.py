@@ -44,11 +44,8 @@ def schedule_xlsx(plan: Plan, before: Plan | None = None) -> bytes:
                 for machine, own in lists.items():
                     pages.add(machine, header, own)
             else:
-                pages.add(
-                    "Work lists",
-                    ["Machine", *header],
-                    [(m, *row) for m, own in lists.items() for row in own],
-                )
+                rows = [(machine, *row) for machine, own in lists.items() for row in own]
+                pages.add("Work lists", ["Machine", *header], rows)
     return buffer.getvalue()
 
 
@@ -80,9 +77,7 @@ class _Tables:
     def work_lists(self) -> tuple[list[str], dict[str, _Rows]]:
         """What each machine has still to do, with its changeovers and its downtime."""
         plan, shop = self._plan, self._plan.shop
-        lists: defaultdict[str, list[tuple[Any, ...]]] = defaultdict(
-            list, {name: [] for name in shop.machines}
-        )
+        lists = defaultdict[str, list[tuple[Any, ...]]](list, {name: [] for name in shop.machines})
         for job, number, machine, start, end in plan.pieces:
             route = shop.routes.get(job, ())
             following = plan.by_operation.get((job, number + 1))
@@ -110,41 +105,19 @@ class _Tables:
 
     def changes(self, before: Plan) -> tuple[list[str], _Rows]:
         """Each operation that starts at another time or on another machine, is new, or has left."""
-        header = [
-            "Order",
-            "Step",
-            "Change",
-            "Was on",
-            "Now on",
-            "Was at",
-            "Now at",
-            f"Later by{self._hours}",
-        ]
+        header = ["Order", "Step", "Change", "Was on", "Now on", "Was at", "Now at"]
         rows = []
-        for (job, number), what in self._changed(before):
-            old, new = (
-                own.by_operation.get((job, number), [None])[0] for own in (before, self._plan)
-            )
+        for key, what in self._changed(before):
+            old, new = (own.by_operation.get(key, [None])[0] for own in (before, self._plan))
             shift = self._length(new.start - old.start) if old and new else None
             places = [own.machine if own else None for own in (old, new)]
-            rows.append(
-                [
-                    job,
-                    number,
-                    what,
-                    *places,
-                    *(self.when(own.start if own else None) for own in (old, new)),
-                    shift,
-                ]
-            )
-        return header, rows
+            times = [self.when(own.start if own else None) for own in (old, new)]
+            rows.append([*key, what, *places, *times, shift])
+        return [*header, f"Later by{self._hours}"], rows
 
     def _changed(self, before: Plan) -> Iterator[tuple[tuple[str, int], str]]:
-        comparison, old, new = (
-            compare(before, self._plan),
-            before.by_operation,
-            self._plan.by_operation,
-        )
+        comparison = compare(before, self._plan)
+        old, new = before.by_operation, self._plan.by_operation
         what = {
             move[:2]: "later" if move.start > move.planned_start else "earlier"
             for move in comparison.moved

@@ -10,27 +10,9 @@ from problems.formats.formulas import is_formula
 from problems.formats.tables.sheet import Unusable
 from problems.model.routes import means_no_machine
 
-_ERRORS: tuple[str, ...] = (
-    "#REF!",
-    "#N/A",
-    "#VALUE!",
-    "#NAME?",
-    "#DIV/0!",
-    "#NUM!",
-    "#NULL!",
-    "#¡REF!",
-    "#N/D",
-)
-_ERRORS += (
-    "#SPILL!",
-    "#CALC!",
-    "#FIELD!",
-    "#BLOCKED!",
-    "#¡VALOR!",
-    "#WERT!",
-    "#BEZUG!",
-    "#NV",
-    "#VALEUR!",
+_ERRORS = (
+    *("#REF!", "#N/A", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"),
+    *("#FIELD!", "#BLOCKED!", "#¡REF!", "#N/D", "#¡VALOR!", "#WERT!", "#BEZUG!", "#NV", "#VALEUR!"),
 )
 _MONTH = "(?:jan|ene|feb|mar|apr|abr|may|jun|jul|aug|ago|sep|oct|nov|dec|dic)[a-z]{0,7}"
 _CONVERTED = re.compile(

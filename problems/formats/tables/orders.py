@@ -91,7 +91,7 @@ def _terms(
 ) -> dict[str, dict[str, Any]]:
     """Return each job's release, due date and weight, which any of its rows may give."""
     terms: dict[str, dict[str, Any]] = {}
-    for role in table.columns.keys() & {"release", "due", "weight"}:
+    for role in filter(table.columns.__contains__, ("release", "due", "weight")):
         values = _numbers(table, role) if role == "weight" else scale.times(table, role)
         for job, rows in jobs.items():
             filled = [row for row in rows if values[row] is not None]
@@ -100,18 +100,12 @@ def _terms(
                 cause = f"job {job!r} has another {what} in {table.place(filled[0])}. A job has one"
                 raise table.fault(other[0], f"{cause}; or add --ignore-column", role)
             if filled:
-                value = (
-                    exact(values[filled[0]])
-                    if role == "weight"
-                    else scale.rounded(values[filled[0]])
-                )
+                value = (exact if role == "weight" else scale.rounded)(values[filled[0]])
                 terms.setdefault(job, {})[role] = max(value, 0) if role == "release" else value
     return terms
 
 
 def _numbers(table: Table, role: str) -> list[Any]:
     cells = table.cells(role) if role in table.columns else ()
-    numbers = Numbers(
-        cells, "," if table.sheet.delimiter == ";" else ".", counts=role == "quantity"
-    )
+    numbers = Numbers(cells, table.sheet.decimal_mark, counts=role == "quantity")
     return table.read(role, lambda cell: as_number(numbers.number(cell), MAX_WEIGHT), None)

@@ -22,6 +22,7 @@ from problems.formats.tables.sheet import Row
 from problems.formats.tables.vocabulary import WEAK
 from problems.model.dates import folded
 
+_DATE = re.compile(r"\d[/-]\d+[/-]\d")
 _MOST_RIVALS = 4
 _CLOSE = 0.4
 """Readings that give different routes are both likely if their scores lie within this."""
@@ -67,12 +68,9 @@ def find_columns(header: Header, rows: Sequence[Row]) -> dict[str, int]:
 
 
 def _as_times(evidence: Evidence, column: int) -> float:
-    is_time = evidence.share(
-        column, lambda cell: has_digit(cell) and not re.search(r"\d[/-]\d+[/-]\d", cell)
-    )
-    return -6 * (is_time < 0.5) - 4 * (
-        evidence.share(column, lambda cell: re.search("[1-9]", cell)) == 0
-    )
+    times = evidence.share(column, lambda cell: has_digit(cell) and not _DATE.search(cell))
+    above_zero = evidence.share(column, lambda cell: re.search("[1-9]", cell))
+    return -6 * (times < 0.5) - 4 * (above_zero == 0)
 
 
 def _readings(evidence: Evidence, taken: set[int]) -> Iterable[_Reading]:
@@ -98,9 +96,8 @@ def _readings(evidence: Evidence, taken: set[int]) -> Iterable[_Reading]:
         [at for at in header.best(role) if at not in taken][:_MOST_RIVALS]
         for role in ("job", "machine")
     )
-    jobs += [at for at in untitled if at not in jobs and _may_be_job(evidence, at, jobs, machines)][
-        :_MOST_RIVALS
-    ]
+    others = [at for at in untitled if at not in jobs and _may_be_job(evidence, at, jobs, machines)]
+    jobs += others[:_MOST_RIVALS]
     for job, machine in product(jobs, machines):
         if job == machine:
             continue
@@ -158,16 +155,14 @@ def _as_machine(evidence: Evidence, column: int, job: int) -> float:
         1.5 * (evidence.distinct(column) == 1),
         1.5 * (evidence.distinct(column) == len(cells) > 12),
         3 * (cells.count(None) > len(cells) / 2),
-        3
-        * (
-            evidence.share(
-                column, lambda cell: is_number(cell) and not re.fullmatch(r"\d+(\.0)?", cell)
-            )
-            > 0.2
-        ),
+        3 * (evidence.share(column, _is_fraction) > 0.2),
         0.3 * evidence.is_one_per(column, job),
     )
     return evidence.header.candidates["machine"][column] - sum(flaws)
+
+
+def _is_fraction(cell: str) -> bool:
+    return is_number(cell) and not re.fullmatch(r"\d+(\.0)?", cell)
 
 
 def _as_step(evidence: Evidence, column: int, job: int, machine: int) -> float | None:

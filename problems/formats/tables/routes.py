@@ -50,19 +50,14 @@ class Routes:
                     raise self.table.fault(row, "a time per piece needs a quantity", "duration")
                 time = self._scale.rounded((self._setups[row] or 0) + pieces * self._durations[row])
                 for machine in self._machines[row]:
-                    if options.setdefault(machine, time) != time or (
-                        options and NO_MACHINE in options and len(options) > 1
-                    ):
+                    agrees = options.setdefault(machine, time) == time
+                    if not agrees or (NO_MACHINE in options and len(options) > 1):
                         raise repeated_step(self.table, name, rows[0], row)
             own = self._families[rows[0]]
-            if len(rows) > 1 and (
-                other := next((r for r in rows if self._families[r] not in ("", own)), None)
-            ):
-                raise self.table.fault(
-                    other,
-                    f"this operation has another family in {self.table.place(rows[0])}",
-                    "family",
-                )
+            for row in rows[1:]:
+                if self._families[row] not in ("", own):
+                    cause = f"this operation has another family in {self.table.place(rows[0])}"
+                    raise self.table.fault(row, cause, "family")
             route.append(Operation.among(options.items(), own or family))
         return tuple(route)
 
@@ -77,9 +72,7 @@ class _Order(NamedTuple):
         table, names = self.table, self.table.names("job")
         steps = table.read("step", read_step) if "step" in table.columns else None
         jobs = rows_by_job(self._with_products(names, steps))
-        for role in table.columns.keys() & {"predecessor", "successor"}:
-            steps = chained_steps(table, jobs, role)
-        if steps is None:
+        if (steps := chained_steps(table, jobs) or steps) is None:
             return self._in_row_order(jobs)
         found = {
             job: [
@@ -90,10 +83,9 @@ class _Order(NamedTuple):
         }
         # Only steps that other jobs have too can mean a choice. An order's number does not.
         if len(jobs) > 1 and len(set(steps)) == sum(map(len, found.values())) and min(steps) > 100:
-            for job, rows in (
-                (job, rows) for job, own in found.items() for rows in own if rows[1:]
-            ):
-                raise repeated_step(table, job, rows[0], rows[1])
+            for job, own in found.items():
+                if rows := next((rows for rows in own if rows[1:]), None):
+                    raise repeated_step(table, job, rows[0], rows[1])
         return found
 
     def _with_products(self, names: list[str], steps: list[float] | None) -> list[str]:

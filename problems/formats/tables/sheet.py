@@ -44,6 +44,11 @@ class Sheet(NamedTuple):
         """The sheet, as a message names it."""
         return f"sheet {self.title!r}" if self.title else ""
 
+    @property
+    def decimal_mark(self) -> str:
+        """The mark that is usual in such a file."""
+        return "," if self.delimiter == ";" else "."
+
     def place_of(self, row: Row) -> str:
         """Return a row as a message names it."""
         return f"{'line' if self.delimiter else 'row'} {row.number}"

@@ -20,7 +20,7 @@ from problems.formats.tables.workbook import is_workbook, pick_sheet, read_workb
 from problems.formats.text import plain_text
 
 Finder = Callable[[str, Sheet, Picks], Table | None]
-_TOTAL = re.compile(r"(grand |sub)?total(s|es)?:?|summe|#.*", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand |sub)?total(s|es)?:?|summe", re.IGNORECASE)
 _ORDER_ROLES = ("quantity", "release", "due", "weight", "family", "status")
 
 
@@ -71,11 +71,8 @@ def read_side_table(
     with at(path):
         if is_workbook(content := read_bytes(path)):
             sheets = read_workbook(content)
-            sheets = (
-                [pick_sheet(sheets, pick, path)]
-                if pick
-                else [own for own in sheets if not own.hidden]
-            )
+            visible = [own for own in sheets if not own.hidden]
+            sheets = [pick_sheet(sheets, pick, path)] if pick else visible
         else:
             text = plain_text(content)
             sheets = [read_delimited(text, commonest_delimiter(text))]
@@ -111,13 +108,8 @@ def _table(
     header = find_header(sheet.rows, picks, roles)
     if header is None or header.missing(roles):
         return None
-    titles, width = header.row.cells, len(header.row.cells)
-    rows = [
-        row
-        for row in sheet.rows[header.position + 1 + bool(unit_row(sheet, header).cells) :]
-        if (row.cells != titles and not _TOTAL.fullmatch(row.opening.strip()))
-        or row.opening[1:2].isdecimal()
-    ]
+    below = sheet.rows[header.position + 1 + bool(unit_row(sheet, header).cells) :]
+    rows, width = [row for row in below if not _is_aside(row, header)], len(header.row.cells)
     columns: dict[str, int] = {}
     with at(source):
         for row in rows:
@@ -134,6 +126,20 @@ def _table(
     return Table(source, sheet, header, columns, rows)
 
 
+def _is_aside(row: Row, header: Header) -> bool:
+    """Whether a row is a total, a comment or the header again. ``#A7`` and ``# 7`` are names."""
+    opening = row.opening.strip()
+    is_comment = opening.startswith("#") and (
+        len(row.filled()) == 1 or bool(re.match(r"#+( +\D|$)", opening))
+    )
+    is_numbered = opening[1:2].isdecimal()
+    return (
+        (is_comment and not is_numbered)
+        or row.cells == header.row.cells
+        or bool(_TOTAL.fullmatch(opening))
+    )
+
+
 def _matrix(source: str, sheet: Sheet) -> Table | None:
     """Spell out a matrix whose rows are the families before, and whose columns those after."""
     for index, top in enumerate(sheet.rows[:-1][:100]):
@@ -146,18 +152,8 @@ def _matrix(source: str, sheet: Sheet) -> Table | None:
         }
         names = [str(row.cell(side)).strip().casefold() for row in body]
         if len(after) > 1 and sorted(names) == sorted(name.casefold() for name in after.values()):
-            words = " ".join(str(row.cell(side) or "") for row in sheet.rows[: index + 1])
-            unit = next(
-                (
-                    word
-                    for word in words_of(words)
-                    if (len(word) > 1 and title_of(word).unit) or word == "h"
-                ),
-                "",
-            )
-            header = Header(
-                Row(top.number, ["from", "to", f"time ({unit})" if unit else "time"]), 0, {}
-            )
+            corner = " ".join(str(row.cell(side) or "") for row in sheet.rows[: index + 1])
+            header = Header(Row(top.number, ["from", "to", _time_title(corner)]), 0, {})
             rows = [
                 Row(row.number, [row.cell(side), top.cells[at], row.cell(at)])
                 for row in body
@@ -165,13 +161,14 @@ def _matrix(source: str, sheet: Sheet) -> Table | None:
                 if not is_blank(row.cell(at))
                 and str(row.cell(at)).strip().casefold() not in ("-", "x")
             ]
-            table = Table(
-                source,
-                sheet._replace(rows=[header.row]),
-                header,
-                {"from": 0, "to": 1, "duration": 2},
-                rows,
-            )
+            columns = {"from": 0, "to": 1, "duration": 2}
+            table = Table(source, sheet._replace(rows=[header.row]), header, columns, rows)
             table.remarks.append("it is a matrix, from each row's family to each column's")
             return table
     return None
+
+
+def _time_title(text: str) -> str:
+    """Return a title for a matrix's times, with the first unit that some text names."""
+    units = (own for own in words_of(text) if (len(own) > 1 and title_of(own).unit) or own == "h")
+    return next((f"time ({unit})" for unit in units), "time")

@@ -135,10 +135,8 @@ class Table:
         """Leave out the rows that any column of statuses calls finished or cancelled."""
         if "status" not in self.columns:
             return []
-        scores, others = (
-            self.header.candidates["status"],
-            {*self.columns.values()} - {self.columns["status"]},
-        )
+        scores = self.header.candidates["status"]
+        others = {*self.columns.values()} - {self.columns["status"]}
         statuses = [
             at
             for at in scores
@@ -154,12 +152,8 @@ class Table:
             if at != self.columns["status"]
         }
         self.rows = kept
-        left = ", ".join(
-            repr(own)
-            for own in list(
-                dict.fromkeys(str(own).strip() for own in self.cells("status") if not is_blank(own))
-            )[:8]
-        )
+        said = (str(own).strip() for own in self.cells("status") if not is_blank(own))
+        left = ", ".join(map(repr, [*dict.fromkeys(said)][:8]))
         self.remarks.append(
             f"finished or cancelled rows left out: {len(closed):,}"
             + f"; those with the status {left} are planned" * bool(left)
@@ -187,11 +181,8 @@ class Table:
             and (self.header.title(column) or not all(map(is_blank, self.cells(column))))
         ]
         parts += [f"not used: {', '.join(unused)}"] * bool(unused)
-        return (
-            f"{self.source}: "
-            + ". ".join(part[0].upper() + part[1:] for part in parts + self.remarks)
-            + "."
-        )
+        sentences = (f"{part[0].upper()}{part[1:]}." for part in parts + self.remarks)
+        return f"{self.source}: {' '.join(sentences)}"
 
 
 def _machine_name(cell: str) -> str:

@@ -1,6 +1,6 @@
 """One unit and one time 0 for all the lengths of time and the dates of a shop's tables."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 from functools import cache
@@ -29,16 +29,8 @@ LENGTHS, DATES = ("duration", "setup"), ("release", "due", "start", "end")
 _NAMES = {seconds: name for name, seconds in UNITS.items()}
 _SERIAL_ZERO, _SERIALS = datetime(1899, 12, 30), (36_526, 73_050)
 """A spreadsheet counts days from this date. Those are the years 2000 to 2099."""
-_DATE_WORDS = {
-    "date",
-    "fecha",
-    "data",
-    "datum",
-    "liefertermin",
-    "lieferdatum",
-    "termin",
-    "echeance",
-}
+_DATE_WORDS = {"date", "fecha", "data", "datum", "echeance"}
+_DATE_WORDS |= {"liefertermin", "lieferdatum", "termin"}
 _NONE = {"-", "–", "—", "n/a", "none", "nat", "nan", "null"}
 
 
@@ -73,11 +65,10 @@ class Timescale:
         }
         units = {kind for own in kinds.values() for kind in own if isinstance(kind, int)}
         has_dates = any(Moment in own for own in kinds.values())
-        self._plain = (
-            UNITS[calendar.unit]
-            if calendar
-            else self._plain_unit(kinds, units, has_dates, is_fixed)
-        )
+        if calendar:
+            self._plain = UNITS[calendar.unit]
+        else:
+            self._plain = self._plain_unit(kinds, units, has_dates, is_fixed)
         self._unit = self._plain if calendar or is_fixed else min({*units, self._plain or DAY})
         if has_dates and not calendar:
             moments = (v for own in self._values.values() for v in own if type(v) is Moment)
@@ -87,7 +78,8 @@ class Timescale:
                 f"there is no calendar, so all time is open, from {start:%Y-%m-%d}. "
                 "--calendar gives a start and shifts"
             )
-        if self.calendar and self._unit > MINUTE and not is_fixed and not self._is_exact():
+        may_change = self._unit > MINUTE and not is_fixed
+        if self.calendar and may_change and not self._is_exact(self.calendar):
             self.calendar = replace(self.calendar, unit="minutes", plain_unit=self.calendar.unit)
             self._unit = MINUTE
         if self.calendar or len(units) > 1 or units - {self._plain}:
@@ -96,9 +88,8 @@ class Timescale:
     def times(self, table: Table, role: str) -> list[Any]:
         """Return a column in the unit, not yet rounded. None stands for an empty cell."""
         values = self._values.get((table, role), [None] * len(table.rows))
-        if self._plain in (0, self._unit) and all(
-            type(value) not in (_Length, Moment) for value in values
-        ):
+        is_plain = all(type(value) not in (_Length, Moment) for value in values)
+        if is_plain and self._plain in (0, self._unit):
             return values
         return [self._converted(value, role == "due") for value in values]
 
@@ -110,30 +101,22 @@ class Timescale:
 
     def reading(self) -> list[str]:
         """Return what there is to say."""
-        return self.remarks + [f"times rounded to three decimals: {self._rounded:,}"] * bool(
-            self._rounded
-        )
+        rounded = f"times rounded to three decimals: {self._rounded:,}"
+        return [*self.remarks, rounded] if self._rounded else [*self.remarks]
 
     def _converted(self, value: Any, is_due: bool) -> float | None:
         if type(value) is Moment and self.calendar:
-            return (
-                (value.ends if is_due else value.begins) - self.calendar.start
-            ).total_seconds() / self._unit
+            moment = value.ends if is_due else value.begins
+            return (moment - self.calendar.start).total_seconds() / self._unit
         if type(value) is _Length:
             return value[0] / self._unit
         return None if value is None else value * self._plain / self._unit
 
-    def _is_exact(self) -> bool:
+    def _is_exact(self, calendar: Calendar) -> bool:
         """Whether three decimals of the unit are enough."""
-        hours = (
-            [self.calendar.hours, *dict(self.calendar.machines).values()] if self.calendar else []
-        )
+        hours = [calendar.hours, *dict(calendar.machines).values()]
         edges = {at for own in hours for shift in own.shifts for at in shift[1:]}
-        edges |= (
-            {self.calendar.start.hour * HOUR + self.calendar.start.minute * MINUTE}
-            if self.calendar
-            else set()
-        )
+        edges.add(calendar.start.hour * HOUR + calendar.start.minute * MINUTE)
         values = {
             self._converted(v, False) or 0
             for own in self._values.values()
@@ -171,10 +154,7 @@ class Timescale:
     def _read(self, table: Table, role: str) -> list[Any]:
         """Return each cell as a number, a `_Length`, a `Moment` or None."""
         roles = [own for other, own in self._columns if other is table]
-        numbers = Numbers(
-            (c for own in roles for c in table.cells(own)),
-            "," if table.sheet.delimiter == ";" else ".",
-        )
+        numbers = Numbers((c for own in roles for c in table.cells(own)), table.sheet.decimal_mark)
         unit, day_first, is_serial = table.meaning(role).unit, None, False
         if role in DATES:
             with at(table.source):
@@ -197,27 +177,17 @@ class Timescale:
                 return _Length(length)
             if role not in ("duration", "start", "end") and str(cell).strip().casefold() in _NONE:
                 return None
-            kind = (
-                "a number or a whole date"
-                if role in DATES
-                else "a number or a length of time, such as 90 min"
-            )
-            raise InputError(
-                f"{shown(cell) if isinstance(cell, str | bool) else cell} is not {kind}"
-            )
+            kind = "a whole date" if role in DATES else "a length of time, such as 90 min"
+            given = shown(cell) if isinstance(cell, str | bool) else cell
+            raise InputError(f"{given} is not a number or {kind}")
 
-        from_text, blank = (
-            cache(convert),
-            REQUIRED if role in ("duration", "start", "end") else None,
-        )
+        from_text = cache(convert)
+        blank = REQUIRED if role in ("duration", "start", "end") else None
         values = table.read(
             role, lambda cell: (from_text if type(cell) is str else convert)(cell), blank
         )
-        return (
-            _with_units(table, role, values)
-            if role in LENGTHS and "unit" in table.columns
-            else values
-        )
+        has_units = role in LENGTHS and "unit" in table.columns
+        return _with_units(table, role, values) if has_units else values
 
     def _is_serial(self, table: Table, role: str, numbers: Numbers) -> bool:
         """Return whether a column's numbers are a spreadsheet's dates without their format."""
@@ -239,12 +209,11 @@ class Timescale:
 
 
 def _with_units(table: Table, role: str, values: list[Any]) -> list[Any]:
-    """Apply the column of units: the first after this one, if there are several."""
+    """Apply the column of units: the one beside this column, if there are several."""
     column = table.columns[role]
-    rivals: Iterable[int] = [
-        at for at in sorted(table.header.candidates["unit"]) if at == column + 1
-    ]
-    own = next((at for at in rivals if any(map(_unit_of, table.cells(at)))), table.columns["unit"])
+    is_beside = column + 1 in table.header.candidates["unit"]
+    is_beside = is_beside and any(map(_unit_of, table.cells(column + 1)))
+    own = column + 1 if is_beside else table.columns["unit"]
     table.columns[name := "unit" if own == table.columns["unit"] else f"unit of {role}"] = own
     if table.meaning(role).unit and own != column + 1:
         return values

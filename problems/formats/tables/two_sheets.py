@@ -12,6 +12,7 @@ from problems.formats.layouts.numbered import (
     whole,
 )
 from problems.formats.limits import limit_operations
+from problems.formats.messages import note
 from problems.formats.numbers import Numbers, is_number
 from problems.formats.tables.matrix import read_sheets
 from problems.formats.tables.names import in_order, lookalikes, read_name
@@ -65,6 +66,9 @@ def read_two_sheets(time_sheet: Sheet, machine_sheet: Sheet) -> Shop:
     routes = []
     for job, row in times.rows.items():
         cells = [row.cell(columns[name]) for name in visits[job]] if columns else list(row.cells)
+        for name, cell in ((own, row.cell(at)) for own, at in columns.items()):
+            if name not in visits[job] and is_number(cell) and (time := numbers.time(cell)):
+                note(f"{times.place(job)}: machine {name} is not in its route, so {time} is unused")
         cells += [None] * (len(visits[job]) - len(cells))
         if len(cells) > len(visits[job]) or not cells:
             raise InputError(
@@ -86,9 +90,8 @@ def _is_classic(time_sheet: Sheet, machine_sheet: Sheet) -> bool:
 def _shop(jobs: list[str], routes: list[RawRoute]) -> Shop:
     machines = in_order(name for route in routes for name in route.machines)
     cells = [whole(name) for route in routes for name in route.machines]
-    if cells.count(None) <= len(cells) / 10 and max(filter(None, cells), default=0) <= 2 * len(
-        machines
-    ):
+    highest = max(filter(None, cells), default=0)
+    if cells.count(None) <= len(cells) / 10 and highest <= 2 * len(machines):
         shop = numbered_shop(routes, None)
         named = (Job(name, job.route) for name, job in zip(jobs, shop.jobs, strict=True))
         return Shop(tuple(named), shop.machines)

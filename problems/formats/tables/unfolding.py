@@ -15,6 +15,7 @@ _ARROW = re.compile(r"\s*(?:-+>|=>|>+|→|⇒|\n)\s*")
 _COMMA = re.compile(r"\s*(?:;|\||(?<!\d),|,(?!\d)| - |(?<=\))\s*-?(?=\s*\w))\s*")
 _TIME = r"\d[\d.,]*(?::\d\d)?(?: ?[a-zA-Z]{1,7})?"
 _STEP = re.compile(rf"(.+?)\s*(?:[(\[]\s*({_TIME})\s*[)\]]|[:=/ ]\s*({_TIME}))")
+_INITIALS = {"m": "machine", "t": "time", "d": "time", "p": "time"}
 _Steps = Iterator[tuple[int, Any, Any]]
 
 
@@ -33,19 +34,11 @@ def unfolded(sheet: Sheet, header: Header) -> tuple[Sheet, Header]:
         )
         is_numbered = not are_options or not header.best("step")
     elif (column := _route_column(header, body)) is not None:
-        times = next(
-            (
-                at
-                for at in header.best("duration")
-                if not _STEP.fullmatch(_split(body[0].cell(column))[0])
-                or len(_split(body[0].cell(at))) > 1
-            ),
-            None,
-        )
-        used, titles = (
-            {column, column if times is None else times},
-            [header.title(column), "duration" if times is None else header.title(times)],
-        )
+        is_bare = not _STEP.fullmatch(_split(body[0].cell(column))[0])
+        lists = (at for at in header.best("duration") if is_bare or _split(body[0].cell(at))[1:])
+        times = next(lists, None)
+        used = {column, column if times is None else times}
+        titles = [header.title(column), "duration" if times is None else header.title(times)]
         steps = (_from_cell(sheet, row, column, times) for row in body)
         remark, is_numbered = f"each cell of {titles[0]!r} is a whole route", True
     else:
@@ -75,18 +68,10 @@ def _pairs(header: Header) -> list[tuple[int, int]]:
     """Return the machine and the duration of each step, if titles are repeated for them."""
     alike: dict[tuple[str, str], list[int]] = {}
     for column in range(min(len(header.row.cells), 500)):
-        stem = [word for word in words_of(header.title(column)) if not word.isdecimal()]
-        stem = [
-            word for word in stem if word not in words("alternative") | {"st", "nd", "rd", "th"}
-        ]
-        short = {"m": "machine", "t": "time", "d": "time", "p": "time"}.get(
-            "".join(stem), " ".join(stem)
-        )
-        scores = (
-            title_of(short).scores
-            if header.picks.scores(header.row.cell(column)) == header.meaning(column).scores
-            else {}
-        )
+        stem = [word for word in words_of(header.title(column)) if not _is_counting(word)]
+        short = _INITIALS.get("".join(stem), " ".join(stem))
+        is_picked = header.picks.scores(header.row.cell(column)) != header.meaning(column).scores
+        scores = {} if is_picked else title_of(short).scores
         for role in scores.keys() & {"machine", "duration"} or ["machine"] * ("step" in scores):
             alike.setdefault((role, short), []).append(column)
     machines, times = (
@@ -102,6 +87,10 @@ def _pairs(header: Header) -> list[tuple[int, int]]:
     return list(zip(machines, times, strict=True)) if 1 < len(machines) == len(times) else []
 
 
+def _is_counting(word: str) -> bool:
+    return word.isdecimal() or word in words("alternative") or word in ("st", "nd", "rd", "th")
+
+
 def _from_pairs(row: Row, pairs: list[tuple[int, int]], step: int | None) -> _Steps:
     for number, (machine, time) in enumerate(pairs, 1):
         has_none = means_no_machine(str(row.cell(machine) or ""))
@@ -112,18 +101,14 @@ def _from_pairs(row: Row, pairs: list[tuple[int, int]], step: int | None) -> _St
 
 def _route_column(header: Header, body: list[Row]) -> int | None:
     """Return the column that lists a route in each cell, if there is one."""
-    if not header.missing() and not any(
-        len(_split(row.cell(header.best("duration")[0]))) > 1
-        for row in body[:20]
-        if header.best("duration")
-    ):
+    times, titled = header.best("duration")[:1], header.best("route") + header.best("machine")
+    has_lists = any(_split(row.cell(at))[1:] for at in times for row in body[:20])
+    if not header.missing() and not has_lists:
         return None
-    for column in (*header.best("route"), *header.best("machine"), *range(len(header.row.cells))):
+    for column in (*titled, *range(len(header.row.cells))):
         routes = [_split(row.cell(column)) for row in body[:20]]
         has_times = sum(all(map(_STEP.fullmatch, own)) for own in routes) > len(routes) / 2
-        is_titled = column in header.best("route") + header.best("machine") and header.best(
-            "duration"
-        )
+        is_titled = column in titled and times
         if (has_times or is_titled) and any(len(own) > 1 for own in routes):
             return column
     return None
@@ -133,11 +118,8 @@ def _from_cell(sheet: Sheet, row: Row, column: int, times: int | None) -> _Steps
     parts = _split(row.cell(column))
     if times is not None:
         durations = _split(row.cell(times)) if len(parts) > 1 else [row.cell(times)]
-        durations = (
-            durations
-            if len(durations) == len(parts)
-            else re.split(r"\s*[-,/ ]\s*", str(row.cell(times)).strip())
-        )
+        if len(durations) != len(parts):
+            durations = re.split(r"\s*[-,/ ]\s*", str(row.cell(times)).strip())
         if len(durations) != len(parts):
             raise InputError(
                 f"{sheet.place_of(row)}: {len(parts)} machines, but {len(durations)} times"
@@ -154,6 +136,5 @@ def _from_cell(sheet: Sheet, row: Row, column: int, times: int | None) -> _Steps
 
 def _split(cell: Any) -> list[str]:
     text = "" if cell is None else str(cell).strip()
-    return [part for part in (_ARROW if _ARROW.search(text) else _COMMA).split(text) if part] or [
-        ""
-    ]
+    parts = (_ARROW if _ARROW.search(text) else _COMMA).split(text)
+    return [part for part in parts if part] or [""]

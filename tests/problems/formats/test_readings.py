@@ -163,6 +163,10 @@ def test_terms_may_stand_on_any_row_and_a_job_may_be_due_before_its_release(file
         ("job,machine,time,link\nA,M,1,P\nA,N,1,M\nA,P,1,\n", '--column "predecessor=link"'),
         ("job,machine,time,after\nA,M,1,N\nA,N,1,M\n", "circle"),
         (
+            "job,machine,time,predecessor,successor\nA,M,1,,P\nA,N,1,M,\nA,P,1,N,N\n",
+            "line 2, column 'successor': job 'A' has another route by 'predecessor'",
+        ),
+        (
             "job,machine,time\nA,M,90 min\nA,N,2\n",
             "line 3, column 'time' (duration): 2 has no unit",
         ),
@@ -203,6 +207,30 @@ def test_orders_with_routings_work_centres_and_changeovers(file, caplog):
     assert shop.routes["7"][0].options == (("Lathe 1", 25), ("Lathe 2", 25))
     assert [shop.changeover(own, "Red", "Blue") for own in shop.machines] == [7, 7, 9, 9]
     assert "Families that no operation has: 'green'" in caplog.text
+
+
+def test_links_in_both_directions_give_one_route(file):
+    text = "job,predecessor,successor,machine,time\nA,M,P,N,2\nA,N,,P,3\nA,,N,M,1\n"
+    assert read_shop(file(text)).routes["A"] == (("M", 1), ("N", 2), ("P", 3))
+
+
+def test_an_order_whose_name_begins_like_a_comment_is_kept(file):
+    orders = "Order,Product,Qty\n#A7,Pin,1\n#rush\n# late, ask Sales\n#8,Cap,2\n# 9,Cap,1\n"
+    shop = read_shop(file(ROUTINGS), orders=file(orders, "o.csv"))
+    assert [job.name for job in shop.jobs] == ["#A7", "#8", "# 9"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "machines", "said"),
+    [
+        ('"Old, New",Mill\n', ("Old", "New"), "'Old, New' is taken as 2 machines"),
+        ('"X, 5-axis",Mill\nY,Mill\n', ("X, 5-axis", "Y"), "'X, 5-axis' is taken as one machine"),
+    ],
+)
+def test_a_comma_among_a_groups_machines(file, caplog, rows, machines, said):
+    table = file(f"Machine,Group\n{rows}", "m.csv")
+    assert read_shop(file("job,machine,time\nA,Mill,1\n"), machines=table).machines == machines
+    assert said in caplog.text
 
 
 def test_machines_with_their_groups_and_a_matrix_of_changeovers(file):

@@ -100,6 +100,14 @@ def test_two_sheets_that_disagree(workbook, refusal, machines, expected):
     assert expected in refusal(read_shop, path)
 
 
+def test_a_time_on_a_machine_that_the_job_never_visits_is_pointed_out(workbook, caplog):
+    times = [["Job", "Saw", "Mill"], ["A", 3, 4], ["B", 5, 6]]
+    machines = [["Job", "O1", "O2"], ["A", "Mill", "Saw"], ["B", "Saw"]]
+    shop = read_shop(workbook({"Times": times, "Machines": machines}))
+    assert shop.routes == {"A": (("Mill", 4), ("Saw", 3)), "B": (("Saw", 5),)}
+    assert "row 3: machine Mill is not in its route, so 6 is unused" in caplog.text
+
+
 def test_untitled_sheets_are_told_by_their_numbers(workbook, refusal):
     machines = [[2, 1], [1, 2]]
     assert read_shop(workbook({"A": machines, "B": [[5, 6], [7, 8]]})).routes == NUMBERED
