@@ -97,82 +97,32 @@ def _lead(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return (first - second).mean(axis=1)
 
 
+def _least(first: np.ndarray, _second: np.ndarray) -> np.ndarray:
+    return first.min(axis=1)
+
+
+def _most(first: np.ndarray, _second: np.ndarray) -> np.ndarray:
+    return first.max(axis=1)
+
+
+_BETTER = "Treatments where {} has the better {} (%)".format
+_LEAST_E = "TGA's lowest mean E of a class {} treatment".format
+_LEAD_E = "Mean E, TGA minus GA"
+_MOST_D = "TGA's highest mean D of a short class II treatment"
+_II, _IV, _V = ("process_time_variation",), ("priority_change",), ("cancellation",)
 REACTIVE_CLAIMS = [
-    Claim(
-        "tga_better_e",
-        "Treatments where TGA has the better E (%)",
-        65,
-        True,
-        0.5,
-        1,
-        _E,
-        _share_above,
-    ),
-    Claim(
-        "ga_better_e", "Treatments where GA has the better E (%)", 0, False, 0, 1, _E, _share_below
-    ),
-    Claim(
-        "tga_better_d",
-        "Treatments where TGA has the better D (%)",
-        98,
-        True,
-        0.5,
-        1,
-        _D,
-        _share_below,
-    ),
-    Claim(
-        "ga_better_d", "Treatments where GA has the better D (%)", 0, False, 0, 1, _D, _share_above
-    ),
-    Claim("lead_e", "Mean E, TGA minus GA", 2.3, True, 0.05, 2, _E, _lead),
-    Claim(
-        "lead_e_iv",
-        "Mean E, TGA minus GA, in class IV",
-        4.4,
-        True,
-        0.05,
-        2,
-        _E,
-        _lead,
-        ("priority_change",),
-    ),
+    Claim("tga_better_e", _BETTER("TGA", "E"), 65, True, 0.5, 1, _E, _share_above),
+    Claim("ga_better_e", _BETTER("GA", "E"), 0, False, 0, 1, _E, _share_below),
+    Claim("tga_better_d", _BETTER("TGA", "D"), 98, True, 0.5, 1, _D, _share_below),
+    Claim("ga_better_d", _BETTER("GA", "D"), 0, False, 0, 1, _D, _share_above),
+    Claim("lead_e", _LEAD_E, 2.3, True, 0.05, 2, _E, _lead),
+    Claim("lead_e_iv", f"{_LEAD_E}, in class IV", 4.4, True, 0.05, 2, _E, _lead, _IV),
     Claim("tga_d", "Mean D of TGA", 28, False, 0.5, 1, _D, lambda tga, _: tga.mean(1)),
     Claim("ga_d", "Mean D of GA", 67, True, 0.5, 1, _D, lambda _, ga: ga.mean(1)),
     Claim("lead_d", "Mean D, TGA minus GA", -39, False, 1, 1, _D, _lead),
-    Claim(
-        "least_e_iv",
-        "TGA's lowest mean E of a class IV treatment",
-        88,
-        True,
-        0,
-        2,
-        _E,
-        lambda tga, _: tga.min(1),
-        ("priority_change",),
-    ),
-    Claim(
-        "least_e_v",
-        "TGA's lowest mean E of a class V treatment",
-        100,
-        True,
-        0,
-        2,
-        _E,
-        lambda tga, _: tga.min(1),
-        ("cancellation",),
-    ),
-    Claim(
-        "most_d_ii",
-        "TGA's highest mean D of a short class II treatment",
-        20,
-        False,
-        0,
-        1,
-        _D,
-        lambda tga, _: tga.max(1),
-        ("process_time_variation",),
-        (1, 3, 5, 7),
-    ),
+    Claim("least_e_iv", _LEAST_E("IV"), 88, True, 0, 2, _E, _least, _IV),
+    Claim("least_e_v", _LEAST_E("V"), 100, True, 0, 2, _E, _least, _V),
+    Claim("most_d_ii", _MOST_D, 20, False, 0, 1, _D, _most, _II, treatments=(1, 3, 5, 7)),
 ]
 MEAN_GAP = Claim("gap", "Mean gap of TGA on the benchmarks (%)", 1.91, False, 0.005, 2)
 REACHED = Claim("reached", "Benchmarks where TGA meets the best known", 40, True, 0, 0)
