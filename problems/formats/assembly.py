@@ -15,7 +15,7 @@ from problems.formats.tables.routes import Routes
 from problems.formats.tables.table import Table
 from problems.formats.tables.timescale import Timescale
 from problems.model.calendars import Calendar
-from problems.model.routes import Job, Operation
+from problems.model.routes import NO_MACHINE, Job, Operation
 from problems.model.shop import MAX_OPTIONS, Changeover, Shop
 
 _MOST_MACHINES = 1000
@@ -108,9 +108,11 @@ def _groups(table: Table | None) -> _Groups:
     """Return the machines of each work centre."""
     if table is None:
         return {}
-    if "group" in table.columns:
-        return _named_groups(table)
     names, groups = table.names("machine"), dict[str, tuple[str, ...]]()
+    if NO_MACHINE in names:
+        raise table.fault(names.index(NO_MACHINE), "the machine has no name", "machine")
+    if "group" in table.columns:
+        return _named_groups(table, names)
     counts = table.read("count", Numbers().number, 1)
     for row, (name, count) in enumerate(zip(names, counts, strict=True)):
         if name in groups:
@@ -124,10 +126,10 @@ def _groups(table: Table | None) -> _Groups:
     return groups
 
 
-def _named_groups(table: Table) -> _Groups:
+def _named_groups(table: Table, names: list[str]) -> _Groups:
     """A cell may list a group's machines, unless the table has a row for each machine."""
     groups: dict[str, tuple[str, ...]] = {}
-    for name, group in zip(table.names("machine"), table.names("group", ""), strict=True):
+    for name, group in zip(names, table.names("group", ""), strict=True):
         groups[group or name] = (*groups.get(group or name, ()), name)
     has_lists = len(groups) == len(table.rows)
     for group, cells in groups.items():

@@ -94,7 +94,7 @@ class Numbers:
 def is_number(cell: object) -> bool:
     """Return whether a cell is a number, or text that spells one in any convention."""
     if isinstance(cell, str):
-        return cell.isdecimal() or bool(_possible_marks(cell.strip()))
+        return cell.isdecimal() or bool(_possible_marks(cell.strip().translate(_LOOKALIKES)))
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 

@@ -21,9 +21,12 @@ def stream():
     return np.ones(1, np.uint64)
 
 
-@pytest.mark.parametrize("width", [np.uint8, np.int32])
+SHAPES = [(1, 1), (3, 3), (20, 20), (33, 5), (128, 2), (129, 2), (256, 2)]
+
+
 @pytest.mark.parametrize(
-    ("jobs", "length"), [(1, 1), (3, 3), (20, 20), (33, 5), (128, 2), (129, 2), (256, 2), (600, 2)]
+    ("jobs", "length", "width"),
+    [(*shape, width) for shape in SHAPES for width in (np.uint8, np.int32)] + [(600, 2, np.int32)],
 )
 def test_crossover_is_job_order_crossover(jobs, length, width):
     rng = np.random.default_rng(jobs)

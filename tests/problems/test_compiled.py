@@ -1,11 +1,12 @@
 """The kernel cache follows edits across files, and the vector code is right on any processor."""
 
 import os
-import platform
 import subprocess
 import sys
 
 import pytest
+
+from problems.kernels.vectors import vector_path
 
 
 def python(code, folder, **settings):
@@ -68,8 +69,11 @@ answer += (children @ np.arange(problem.size)).sum()
 """
 
 
-@pytest.mark.parametrize("features", ["", *["+ssse3,+sse4.1"] * (platform.machine() == "x86_64")])
-def test_a_processor_without_wide_vectors_gives_the_same_schedules(tmp_path, features):
+NARROWER = {"AVX-512": ["+avx2", "+ssse3,+sse4.1"], "AVX2": ["+ssse3,+sse4.1"]}
+
+
+@pytest.mark.parametrize("features", ["", *NARROWER.get(vector_path(), [])])
+def test_a_processor_with_narrower_vectors_gives_the_same_schedules(tmp_path, features):
     here = {}
     exec(SAMPLE, here)
     plain = python(

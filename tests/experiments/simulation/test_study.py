@@ -48,10 +48,12 @@ def test_every_arm_sees_the_same_stream():
         f"{SHORT} seed=3 policy=dispatching,hybrid period=40 algo=dispatch mtbf=300 mttr=20 "
         "noise=0.2"
     )
-    first, *_, second = (own.plan for own in results(line))
-    assert first.pieces != second.pieces
-    assert first.shop.jobs[:35] == second.shop.jobs[:35]
-    assert first.events[:40] == second.events[:40]
+    first, *others = (own.plan for own in results(line))
+    assert len(others) == 3
+    for other in others:
+        assert first.pieces != other.pieces
+        assert first.shop.jobs[:35] == other.shop.jobs[:35]
+        assert first.events[:40] == other.events[:40]
 
 
 def test_only_the_open_work_enters_the_problem(monkeypatch):

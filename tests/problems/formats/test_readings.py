@@ -209,6 +209,10 @@ def test_orders_with_routings_work_centres_and_changeovers(file, caplog):
     assert "Families that no operation has: 'green'" in caplog.text
 
 
+def test_full_width_digits_are_a_number(file):
+    assert read_shop(file("job,machine,time\nA,M,１．５\n")).routes["A"] == (("M", 1.5),)
+
+
 def test_links_in_both_directions_give_one_route(file):
     text = "job,predecessor,successor,machine,time\nA,M,P,N,2\nA,N,,P,3\nA,,N,M,1\n"
     assert read_shop(file(text)).routes["A"] == (("M", 1), ("N", 2), ("P", 3))
@@ -254,6 +258,12 @@ def test_machines_with_their_groups_and_a_matrix_of_changeovers(file):
         ),
         ("orders", "Order,Product,Qty\n7,Pin,1\n7,Pin,2\n", "order '7' is in line 2 too"),
         ("machines", "Machine,Count\nLathe,0\n", "expected 1 to 1000 machines"),
+        (
+            "machines",
+            "Machine,Count\nLathe,1\n,2\n",
+            "line 3, column 'Machine': the machine has no",
+        ),
+        ("machines", "Machine,Group\nA,Lathe\n,Lathe\n", "line 3, column 'Machine': the machine"),
         ("machines", "Machine,Count\nOven,2\n", "none of the shop's machines"),
         (
             "changeovers",
