@@ -133,13 +133,14 @@ def _named_groups(table: Table, names: list[str]) -> _Groups:
         groups[group or name] = (*groups.get(group or name, ()), name)
     has_lists = len(groups) == len(table.rows)
     for group, cells in groups.items():
-        if has_lists and cells != (group,) and len(parts := _LISTED.split(cells[0])) > 1:
-            groups[group] = tuple(filter(None, parts))
-            table.remarks.append(f"{cells[0]!r} is taken as {len(groups[group])} machines")
-        elif cells != (group,):
-            table.remarks += [
-                f"{own!r} is taken as one machine" for own in cells if _LISTED.search(own)
-            ]
+        if cells == (group,):
+            continue
+        for cell in filter(_LISTED.search, cells):
+            if has_lists:
+                groups[group] = tuple(filter(None, _LISTED.split(cell)))
+                table.remarks.append(f"{cell!r} is taken as {len(groups[group])} machines")
+            else:
+                table.remarks.append(f"{cell!r} is taken as one machine")
     return groups
 
 

@@ -129,15 +129,9 @@ def _table(
 def _is_aside(row: Row, header: Header) -> bool:
     """Whether a row is a total, a comment or the header again. ``#A7`` and ``# 7`` are names."""
     opening = row.opening.strip()
-    is_comment = opening.startswith("#") and (
-        len(row.filled()) == 1 or bool(re.match(r"#+( +\D|$)", opening))
-    )
-    is_numbered = opening[1:2].isdecimal()
-    return (
-        (is_comment and not is_numbered)
-        or row.cells == header.row.cells
-        or bool(_TOTAL.fullmatch(opening))
-    )
+    comment = r"#(?!\d)" if len(row.filled()) == 1 else r"#+( +\D|$)"
+    is_remark = re.match(comment, opening) or _TOTAL.fullmatch(opening)
+    return bool(is_remark) or row.cells == header.row.cells
 
 
 def _matrix(source: str, sheet: Sheet) -> Table | None:

@@ -88,8 +88,8 @@ class Timescale:
     def times(self, table: Table, role: str) -> list[Any]:
         """Return a column in the unit, not yet rounded. None stands for an empty cell."""
         values = self._values.get((table, role), [None] * len(table.rows))
-        is_plain = all(type(value) not in (_Length, Moment) for value in values)
-        if is_plain and self._plain in (0, self._unit):
+        is_in_unit = self._plain in (0, self._unit)
+        if is_in_unit and all(type(value) not in (_Length, Moment) for value in values):
             return values
         return [self._converted(value, role == "due") for value in values]
 

@@ -14,7 +14,7 @@ from problems.formats.layouts.numbered import (
 from problems.formats.limits import limit_operations
 from problems.formats.messages import note
 from problems.formats.numbers import Numbers, is_number
-from problems.formats.tables.matrix import read_sheets
+from problems.formats.tables.matrix import Matrix, read_sheets
 from problems.formats.tables.names import in_order, lookalikes, read_name
 from problems.formats.tables.sheet import Sheet
 from problems.formats.tables.vocabulary import words_of
@@ -66,9 +66,7 @@ def read_two_sheets(time_sheet: Sheet, machine_sheet: Sheet) -> Shop:
     routes = []
     for job, row in times.rows.items():
         cells = [row.cell(columns[name]) for name in visits[job]] if columns else list(row.cells)
-        for name, cell in ((own, row.cell(at)) for own, at in columns.items()):
-            if name not in visits[job] and is_number(cell) and (time := numbers.time(cell)):
-                note(f"{times.place(job)}: machine {name} is not in its route, so {time} is unused")
+        _note_unused(times, job, columns, set(visits[job]), numbers)
         cells += [None] * (len(visits[job]) - len(cells))
         if len(cells) > len(visits[job]) or not cells:
             raise InputError(
@@ -78,6 +76,15 @@ def read_two_sheets(time_sheet: Sheet, machine_sheet: Sheet) -> Shop:
         durations = times.read(job, cells, "duration", numbers.time)
         routes.append(RawRoute(visits[job], durations, machines.place(job), times.place(job)))
     return _shop(list(times.rows), routes)
+
+
+def _note_unused(
+    times: Matrix, job: str, columns: dict[str, int], visited: set[str], numbers: Numbers
+) -> None:
+    for name, column in columns.items():
+        cell = times.rows[job].cell(column)
+        if name not in visited and is_number(cell) and (time := numbers.time(cell)):
+            note(f"{times.place(job)}: machine {name} is not in its route, so {time} is unused")
 
 
 def _is_classic(time_sheet: Sheet, machine_sheet: Sheet) -> bool:
